@@ -1,6 +1,6 @@
 -- The checks that a profile's keys must pass. Each takes a value and its name, and gives the value or raises the cause.
 local checks = {}
-local floor, pairs, type = math.floor, pairs, type
+local floor, next, pairs, type = math.floor, next, pairs, type
 
 ---@alias Check fun(value: any, name: string): any
 
@@ -40,7 +40,12 @@ function checks.that(wanted, accepts)
   end
 end
 
-checks.text = checks.that("a string of at most 600 bytes", function(v) return type(v) == "string" and #v <= 600 end)
+---@type Check
+function checks.text(value, name)
+  if type(value) == "string" and #value <= 600 then return value end
+  fail("%s must be a string of at most 600 bytes, not %s", name, checks.describe(value))
+end
+
 checks.flag = checks.that("true or false", function(v) return type(v) == "boolean" end)
 checks.table = checks.that("a table", function(v) return type(v) == "table" end)
 checks.func = checks.that("a function", function(v) return type(v) == "function" end)
@@ -96,15 +101,16 @@ end
 ---@param required string[]?
 ---@return Check
 function checks.record(keys, positions, required)
+  positions, required = positions or {}, required or {}
   return function(value, name)
     local copy, prefix = {}, name == "" and "" or name .. "."
-    for key, item in pairs(checks.table(value, name)) do
-      local named = positions and positions[key] or key
-      if not keys[named] then fail("unknown key %s%s", checks.describe(key), name == "" and "" or " in " .. name) end
-      copy[named] = keys[named](item, prefix .. named)
+    for key, item in next, checks.table(value, name) do
+      local named = positions[key] or key
+      local check = keys[named] or fail("unknown key %s%s", checks.describe(key), name == "" and "" or " in " .. name)
+      copy[named] = check(item, prefix == "" and named or prefix .. named)
     end
-    for _, key in ipairs(required or {}) do
-      if copy[key] == nil then fail("%s%s is missing", prefix, key) end
+    for i = 1, #required do
+      if copy[required[i]] == nil then fail("%s%s is missing", prefix, required[i]) end
     end
     return copy
   end
@@ -123,6 +129,19 @@ end
 
 local tables = checks.list(checks.table)
 
+--- Naming each item for `tables` takes longer than checking it.
+---@param list any
+---@return boolean
+local function holds_only_tables(list)
+  if type(list) ~= "table" then return false end
+  local count = 0
+  for _ in next, list do
+    count = count + 1
+    if type(list[count]) ~= "table" then return false end
+  end
+  return true
+end
+
 --- The rows of a list whose items are rows or further lists.
 ---@param list table
 ---@param name string
@@ -132,7 +151,7 @@ local tables = checks.list(checks.table)
 function checks.flatten(list, name, rows, depth)
   rows, depth = rows or {}, depth or 1
   if depth > 8 then fail("%s is nested too deeply", name) end
-  for _, item in ipairs(tables(list, name)) do
+  for _, item in ipairs(holds_only_tables(list) and list or tables(list, name)) do
     if type(item[1]) == "table" or next(item) == nil then
       checks.flatten(item, name, rows, depth + 1)
     else

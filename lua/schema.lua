@@ -157,7 +157,7 @@ end
 ---@param profile Profile
 ---@param kind string
 local function add_table(profile, kind)
-  local rows, made = profile[kind] or {}, {}
+  local rows, addresses = profile[kind] or {}, {}
   profile[kind] = nil
   if type(rows) == "string" then
     profile.home[kind], profile.at[kind] = rows, profile.at[rows]
@@ -167,11 +167,12 @@ local function add_table(profile, kind)
   for i, row in ipairs(rows) do
     local ok, r = pcall(make_register, profile, kind, row)
     if not ok then fail("%s: %s", place_of(kind, row), tostring(r)) end
-    made[i] = r
+    addresses[i] = r.address
     if r.name then profile.named[r.name] = profile.named[r.name] or r end
   end
-  table.sort(made, function(a, b) return a.address < b.address end)
-  for _, r in ipairs(made) do
+  table.sort(addresses)
+  for _, at in ipairs(addresses) do
+    local r = profile.at[kind][at]
     r.index = #profile.registers + 1
     profile.registers[r.index] = r
   end
@@ -306,7 +307,10 @@ local function link_registers(profile)
     if not ok then fail("%s: %s", place_of(r.table, r), tostring(problem)) end
   end
   for _, r in ipairs(profile.registers) do
-    for _ = 1, 8 do r.same_as = r.same_as and (r.same_as.same_as or r.same_as) end
+    for _ = 1, 8 do
+      if not (r.same_as and r.same_as.same_as) then break end
+      r.same_as = r.same_as.same_as
+    end
     if r.same_as and r.same_as.same_as then fail("%s: same_as goes round in a circle", place_of(r.table, r)) end
   end
 end

@@ -42,7 +42,7 @@ local function narrow_reader(source, at)
     local last = select(2, find(source, "^[\128-\191]?[\128-\191]?[\128-\191]?", at + PIECE)) or #source
     local piece = sub(source, at, last)
     at = last + 1
-    return (gsub(piece, "[\128-\255]+", mended))
+    return (gsub(piece, "([^\128-\255]*)([\128-\255]*)", function(plain, run) return plain .. mended(run) end))
   end
 end
 
