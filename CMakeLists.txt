@@ -18,6 +18,11 @@ add_compile_options(-Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wvl
 if(CMAKE_C_COMPILER_ID STREQUAL "GNU")
   # Texts are cut to their buffers on purpose.
   add_compile_options(-Wno-format-truncation)
+  # A record passes through some two hundred small functions, more than GCC would join of its own accord.
+  if(CMAKE_BUILD_TYPE STREQUAL "Release")
+    add_compile_options(--param=inline-unit-growth=100 --param=max-inline-insns-auto=80
+                        --param=large-function-growth=1000 --param=large-stack-frame-growth=10000)
+  endif()
 endif()
 include(CheckCCompilerFlag)
 check_c_compiler_flag(-mstringop-strategy=vector_loop HAS_STRINGOP_STRATEGY)
@@ -26,6 +31,11 @@ if(HAS_STRINGOP_STRATEGY)
   # A release's code is made as it is linked, and clang-tidy would refuse these among the compiler's options.
   add_link_options(-mmemset-strategy=vector_loop:512:noalign,libcall:-1:noalign
                    -mmemcpy-strategy=vector_loop:512:noalign,libcall:-1:noalign)
+endif()
+check_c_compiler_flag(-mprfchw HAS_PREFETCH_FOR_WRITING)
+if(HAS_PREFETCH_FOR_WRITING AND CMAKE_SIZEOF_VOID_P EQUAL 8)
+  # For capture/read/ahead.c. Old processors pass over the instruction.
+  add_compile_options(-mprfchw)
 endif()
 if(TAP485_WERROR)
   add_compile_options(-Werror)

@@ -4,6 +4,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <string.h>
 
 typedef int64_t Nanos;
 
@@ -17,6 +18,8 @@ typedef int64_t Nanos;
 #define MIN(a, b) ((a) < (b) ? (a) : (b))
 #define MAX(a, b) ((a) > (b) ? (a) : (b))
 #define PRINTF(pattern, first) __attribute__((format(printf, pattern, first)))
+// For what a sound bus seldom needs: the compiler keeps it, and the paths that lead to it, out of the way of the rest.
+#define SELDOM __attribute__((cold, noinline))
 
 static inline double in_ms(Nanos time) {
     return (double)time / 1e6;
@@ -28,6 +31,14 @@ static inline double in_seconds(Nanos time) {
 
 static inline Nanos from_seconds(double seconds) {
     return (Nanos)(seconds * 1e9 + (seconds < 0 ? -0.5 : 0.5));
+}
+
+// For a structure that each record fills anew. GCC clears over 80 bytes by a loop, at twice the cost of these stores.
+static inline void clear_in_line(void *structure, size_t size) {
+    enum { STEP = 64 };
+#pragma GCC unroll 8
+    for (size_t at = 0; at < size; at += STEP)
+        memset((char *)structure + at, 0, MIN(size - at, STEP));
 }
 
 void sort_times(Nanos *times, size_t count);

@@ -15,7 +15,7 @@ static inline int bytes_at(Bytes bytes, size_t index) {
 
 // The big-endian word at `index`, or -1 past the end.
 static inline int bytes_word(Bytes bytes, size_t index) {
-    return index < bytes.length && index + 1 < bytes.length ? bytes.data[index] << 8 | bytes.data[index + 1] : -1;
+    return bytes.length > 1 && index < bytes.length - 1 ? bytes.data[index] << 8 | bytes.data[index + 1] : -1;
 }
 
 // At most `length` bytes from `start`.
@@ -75,6 +75,11 @@ static inline uint16_t read_u16(Reader *reader) {
 }
 
 static inline uint32_t read_u32(Reader *reader) {
+    if (reader_left(reader) >= 4) {
+        const uint8_t *data = reader->bytes.data + reader->position;
+        reader->position += 4;
+        return (uint32_t)data[0] << 24 | (uint32_t)data[1] << 16 | (uint32_t)data[2] << 8 | data[3];
+    }
     uint32_t high = read_u16(reader);
     return high << 16 | read_u16(reader);
 }

@@ -48,7 +48,7 @@ void put_carried_part(Buffer *out, Bytes *text) {
     *text = bytes_slice(*text, PART_SIZE, SIZE_MAX);
 }
 
-void shelf_gather(Shelf *shelf, Bytes part) {
+SELDOM void shelf_gather(Shelf *shelf, Bytes part) {
     size_t mark = strlen(PROFILE_MARK);
     if (part.length <= mark || memcmp(part.data, PROFILE_MARK, mark) != 0 || shelf->gathered.length > MAX_GATHERED)
         return;
@@ -96,7 +96,7 @@ static void keep(Shelf *shelf, const char *id, Items *items, size_t most_modules
         shelf->profiles[shelf->count++] = profile;
 }
 
-void shelf_keep(Shelf *shelf) {
+SELDOM void shelf_keep(Shelf *shelf) {
     if (!shelf->gathered.length)
         return;
     Items items = {{.bytes = buffer_bytes(&shelf->gathered)}, .is_text = true};
@@ -105,7 +105,7 @@ void shelf_keep(Shelf *shelf) {
     keep(shelf, id, &items, MAX_MODULES);
 }
 
-void shelf_keep_binary(Shelf *shelf, const char *id) {
+SELDOM void shelf_keep_binary(Shelf *shelf, const char *id) {
     Items items = {{.bytes = buffer_bytes(&shelf->gathered)}};
     keep(shelf, id, &items, (size_t)take_unsigned(&items, MAX_MODULES));
 }

@@ -28,16 +28,20 @@ static Range read_range(Items *items) {
     return range;
 }
 
+static const Protocol *protocol_with(Protocols protocols, int64_t code) {
+    for (size_t i = 0; i < protocols.count; i++)
+        if (protocols.items[i]->code == code)
+            return protocols.items[i];
+    return NULL;
+}
+
 static void read_record(Items *items, Protocols protocols, Unpacked *out) {
     Frame *frame = &out->frame;
     out->stored.n = (uint64_t)take_unsigned(items, RECORD_LIMIT);
     out->stored.t = take_signed(items, -TIME_LIMIT, TIME_LIMIT);
     frame->kind = (FrameKind)take_unsigned(items, FRAME_EVENT);
     frame->role = (Role)take_unsigned(items, ROLE_RESPONSE);
-    int64_t code = take_unsigned(items, INT64_MAX);
-    for (size_t i = 0; i < protocols.count; i++)
-        if (protocols.items[i]->code == code)
-            frame->protocol = protocols.items[i];
+    frame->protocol = protocol_with(protocols, take_unsigned(items, INT64_MAX));
     frame->station = (int)take_signed(items, NO_STATION, STATIONS - 1);
     frame->expected_length = (size_t)take_unsigned(items, UINT16_MAX);
     frame->stream = (uint32_t)take_unsigned(items, UINT32_MAX);
@@ -235,16 +239,22 @@ static bool is_consistent(const Unpacked *out) {
 }
 
 static void reset(Unpacked *out) {
-    out->frame = (Frame){.pieces = out->pieces};
-    out->stored = (Stored){.device = out->device, .facts = out->facts, .findings = out->findings, .note = out->note};
+    clear_in_line(&out->frame, sizeof out->frame);
+    clear_in_line(&out->stored, sizeof out->stored);
+    out->frame.pieces = out->pieces;
+    out->stored.device = out->device;
+    out->stored.facts = out->facts;
+    out->stored.findings = out->findings;
+    out->stored.note = out->note;
     out->device[0] = out->note[0] = '\0';
 }
 
 static PacketKind read_tags(Reader *tags, Protocols protocols, Unpacked *out) {
     Bytes text = {0}, binary = {0};
-    for (uint16_t tag = 1; tag != TAG_END && !tags->overrun;) {
-        tag = read_u16(tags);
-        Bytes value = read_bytes(tags, read_u16(tags));
+    for (uint32_t tag = 1; tag != TAG_END && !tags->overrun;) {
+        uint32_t head = read_u32(tags);
+        tag = head >> 16;
+        Bytes value = read_bytes(tags, head & UINT16_MAX);
         if (tag == TAG_TEXT && has_mark(value, PROFILE_MARK))
             shelf_gather(&out->shelf, value);
         else if (tag == TAG_TEXT && has_mark(value, MAGIC))

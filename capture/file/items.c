@@ -46,20 +46,25 @@ size_t unescape(Bytes text, char *to, size_t room) {
     return length;
 }
 
-// Up to its comma, which is passed, or to the end of its field.
-static Bytes read_word(Reader *reader) {
+// Up to its comma, which is passed, or to the end of its field. Gives the length.
+static size_t read_word(Reader *reader, char *to, size_t room) {
     Bytes rest = bytes_slice(reader->bytes, reader->position, SIZE_MAX);
-    size_t length = 0;
-    while (length < rest.length && rest.data[length] != ',' && rest.data[length] != '|')
-        length++;
-    reader->position += length + (bytes_at(rest, length) == ',');
-    return (Bytes){rest.data, length};
+    // What lies between the comma and the bar needs no second look, and a device's id has nothing else.
+    size_t plain = 0;
+    for (size_t most = MIN(room, rest.length); plain < most && rest.data[plain] > ',' && rest.data[plain] < '|';
+         plain++)
+        to[plain] = (char)rest.data[plain];
+    size_t end = plain;
+    while (end < rest.length && rest.data[end] != ',' && rest.data[end] != '|')
+        end++;
+    reader->position += end + (bytes_at(rest, end) == ',');
+    return plain + unescape((Bytes){rest.data + plain, end - plain}, to + plain, room - plain);
 }
 
 void take_text(Items *items, bool is_alone, char *to, size_t size) {
     Reader *reader = &items->reader;
     if (items->is_text) {
-        to[unescape(read_word(reader), to, size - 1)] = '\0';
+        to[read_word(reader, to, size - 1)] = '\0';
         return;
     }
     Bytes text = read_bytes(reader, is_alone ? reader_left(reader) : (size_t)take_unsigned(items, UINT16_MAX));

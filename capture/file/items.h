@@ -2,7 +2,11 @@
 // A value that is malformed or out of its bounds sets the reader's `overrun`.
 #pragma once
 
+#include "capture/file/digits.h"
 #include "core/buffer.h"
+
+// One call would put `Items` in memory, and make every item choose between the versions anew.
+#define IN_LINE static inline __attribute__((always_inline))
 
 typedef struct {
     Reader reader;
@@ -22,47 +26,31 @@ void put_text_item(Buffer *out, const char *text);
 // Gives the length; what does not fit is left off.
 size_t unescape(Bytes text, char *to, size_t room);
 
-static inline int64_t read_decimal(Reader *reader) {
-    enum { MOST_DIGITS = 19 };
-    const uint8_t *data = reader->bytes.data;
-    size_t at = reader->position, end = reader->bytes.length;
-    if (at < end && data[at] == ',') {
-        reader->position = at + 1;
-        return 0;
-    }
-    bool negative = at < end && data[at] == '-';
-    size_t first = at += negative;
-    uint64_t number = 0;
-    for (unsigned digit; at < end && (digit = data[at] - (unsigned)'0') <= 9; at++)
-        number = number * 10 + digit;
-    if (at == end || data[at] != ',' || at - first > MOST_DIGITS || number > INT64_MAX) {
-        reader->position = end;
-        reader->overrun = true;
-        return 0;
-    }
-    reader->position = at + 1;
-    return negative ? -(int64_t)number : (int64_t)number;
-}
-
 static inline int64_t within(Items *items, int64_t number, int64_t least, int64_t most) {
-    if (number >= least && number <= most)
+    if (__builtin_expect(number >= least && number <= most, 1))
         return number;
     items->reader.overrun = true;
     return 0;
 }
 
-static inline int64_t take_signed(Items *items, int64_t least, int64_t most) {
-    return within(items, items->is_text ? read_decimal(&items->reader) : read_signed_varint(&items->reader), least,
-                  most);
+IN_LINE int64_t read_decimal(Items *items) {
+    bool negative = bytes_at(items->reader.bytes, items->reader.position) == '-';
+    items->reader.position += negative;
+    int64_t number = within(items, read_digits(&items->reader), 0, INT64_MAX);
+    return negative ? -number : number;
 }
 
-static inline int64_t take_unsigned(Items *items, int64_t most) {
-    return within(items, items->is_text ? read_decimal(&items->reader) : (int64_t)read_varint(&items->reader), 0, most);
+IN_LINE int64_t take_signed(Items *items, int64_t least, int64_t most) {
+    return within(items, items->is_text ? read_decimal(items) : read_signed_varint(&items->reader), least, most);
+}
+
+IN_LINE int64_t take_unsigned(Items *items, int64_t most) {
+    return within(items, items->is_text ? read_digits(&items->reader) : (int64_t)read_varint(&items->reader), 0, most);
 }
 
 // Version 2 gives many numbers as their difference from one that is known, since that repeats and so compresses.
 // `base` and the bounds must lie within half the range of the type, or all be positive.
-static inline int64_t take_from(Items *items, int64_t base, int64_t least, int64_t most) {
+IN_LINE int64_t take_from(Items *items, int64_t base, int64_t least, int64_t most) {
     if (items->is_text)
         return base + take_signed(items, least - base, most - base);
     return least < 0 ? take_signed(items, least, most) : within(items, take_unsigned(items, most), least, most);

@@ -4,12 +4,21 @@
 
 #include "platform/thread.h"
 
-enum { TRAYS = 4, ROOM = 96 << 10, ALIGNMENT = 8 };
+enum { TRAYS = 8, ROOM = 128 << 10, ALIGNMENT = 8, CACHE_LINE = 64, FETCHED_AHEAD = 2048 };
 
-// A batch, with what its packets point to.
+// What the packet points to lies after it, so that a tray is written and read as one stream.
 typedef struct {
-    Batch batch;
+    Prepared packet;
+    size_t end; // in the tray
+} Entry;
+
+#define USUAL_ENTRY (sizeof(Entry) + 2 * CACHE_LINE)
+#define LARGEST_ENTRY (sizeof(Entry) + sizeof(Unpacked) + MAX_FRAME)
+_Static_assert(ROOM > 2 * LARGEST_ENTRY && LARGEST_ENTRY > FETCHED_AHEAD + USUAL_ENTRY, "all must lie inside a tray");
+
+typedef struct {
     size_t used;
+    uint64_t position; // in the input, at its end
     _Alignas(ALIGNMENT) uint8_t room[ROOM];
 } Tray;
 
@@ -23,46 +32,58 @@ struct ReadAhead {
     uint64_t filled, lent, returned;
     bool ended, stopped;
     Tray trays[TRAYS];
+    // The caller's, and far from what the thread reads for each packet.
+    const Tray *tray;
+    size_t at;
 };
 
-static const void *keep(Tray *tray, const void *data, size_t size) {
-    uint8_t *place = tray->room + tray->used;
-    tray->used += (size + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT;
+// A tray lies in the other core's cache, and each part of it would be waited for in turn.
+static inline void fetch_ahead(const Entry *entry, bool to_write) {
+    const uint8_t *later = (const uint8_t *)entry + FETCHED_AHEAD;
+#pragma GCC unroll 16
+    for (size_t at = 0; at < USUAL_ENTRY; at += CACHE_LINE)
+        to_write ? __builtin_prefetch(later + at, 1) : __builtin_prefetch(later + at, 0);
+}
+
+static const void *keep(uint8_t **free_room, const void *data, size_t size) {
+    uint8_t *place = *free_room;
+    *free_room += (size + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT;
     return size ? memcpy(place, data, size) : place;
 }
 
-static const char *keep_text(Tray *tray, const char *text) {
-    return *text ? keep(tray, text, strlen(text) + 1) : "";
+static const char *keep_text(uint8_t **free_room, const char *text) {
+    return *text ? keep(free_room, text, strlen(text) + 1) : "";
 }
 
-static void keep_packet(Tray *tray, const Unpacked *unpacked, Batched *packet) {
+static void keep_packet(uint8_t **free_room, const Unpacked *unpacked, Prepared *packet) {
     Frame *frame = &packet->frame;
     Stored *stored = &packet->stored;
     *frame = unpacked->frame;
     *stored = unpacked->stored;
-    frame->bytes.data = keep(tray, frame->bytes.data, frame->bytes.length);
-    frame->pieces = keep(tray, frame->pieces, frame->piece_count * sizeof(Piece));
-    frame->errors = frame->errors ? keep(tray, frame->errors, MAX_FRAME) : NULL;
-    stored->device = keep_text(tray, stored->device);
-    stored->note = keep_text(tray, stored->note);
-    stored->facts = keep(tray, stored->facts, stored->fact_count * sizeof(Fact));
-    stored->findings = keep(tray, stored->findings, stored->finding_count * sizeof(Finding));
+    frame->bytes.data = keep(free_room, frame->bytes.data, frame->bytes.length);
+    frame->pieces = keep(free_room, frame->pieces, frame->piece_count * sizeof(Piece));
+    frame->errors = frame->errors ? keep(free_room, frame->errors, MAX_FRAME) : NULL;
+    stored->device = keep_text(free_room, stored->device);
+    stored->note = keep_text(free_room, stored->note);
+    stored->facts = keep(free_room, stored->facts, stored->fact_count * sizeof(Fact));
+    stored->findings = keep(free_room, stored->findings, stored->finding_count * sizeof(Finding));
 }
 
 // False at the end of the file.
 static bool fill(const ReadAhead *ahead, Tray *tray) {
-    Batch *batch = &tray->batch;
-    batch->count = tray->used = 0;
-    while (batch->count < BATCH_PACKETS && ROOM - tray->used >= sizeof(Unpacked) + MAX_FRAME) {
+    for (tray->used = 0; ROOM - tray->used >= LARGEST_ENTRY;) {
         Packet read;
         if (!packet_file_next(ahead->file, &read))
             return false;
-        Batched *packet = &batch->packets[batch->count++];
-        packet->kind = read.link == LINK_EXPORTED_PDU
-                           ? packet_decode(read.bytes, read.time, ahead->protocols, ahead->unpacked)
-                           : PACKET_FOREIGN;
-        if (packet->kind == PACKET_OURS)
-            keep_packet(tray, ahead->unpacked, packet);
+        Entry *entry = (Entry *)(tray->room + tray->used);
+        uint8_t *free_room = (uint8_t *)(entry + 1);
+        fetch_ahead(entry, true);
+        entry->packet.kind = read.link == LINK_EXPORTED_PDU
+                                 ? packet_decode(read.bytes, read.time, ahead->protocols, ahead->unpacked)
+                                 : PACKET_FOREIGN;
+        if (entry->packet.kind == PACKET_OURS)
+            keep_packet(&free_room, ahead->unpacked, &entry->packet);
+        tray->used = entry->end = (size_t)(free_room - tray->room);
     }
     return true;
 }
@@ -78,11 +99,12 @@ static void work(void *argument) {
         Tray *tray = &ahead->trays[ahead->filled % TRAYS];
         monitor_leave(ahead->monitor);
         bool more = fill(ahead, tray);
-        tray->batch.position = ahead->file->input->file_position;
+        tray->position = ahead->file->input->file_position;
         monitor_enter(ahead->monitor);
         ahead->filled++;
         ahead->ended = !more;
-        monitor_wake(ahead->monitor);
+        if (ahead->ended || ahead->filled - ahead->returned >= TRAYS / 2)
+            monitor_wake(ahead->monitor);
     }
     monitor_leave(ahead->monitor);
 }
@@ -111,17 +133,35 @@ ReadAhead *read_ahead_start(PacketFile *file, Protocols protocols, Unpacked *unp
     return NULL;
 }
 
-const Batch *read_ahead_next(ReadAhead *ahead) {
+// NULL at the end.
+static const Tray *change_tray(ReadAhead *ahead) {
     monitor_enter(ahead->monitor);
     ahead->returned = ahead->lent;
     // Waking a thread costs as much as many packets, so it is woken for several trays at once.
-    if (ahead->filled - ahead->returned <= TRAYS / 4)
+    if (ahead->filled - ahead->returned <= TRAYS / 2)
         monitor_wake(ahead->monitor);
     while (ahead->lent == ahead->filled && !ahead->ended)
         monitor_wait(ahead->monitor);
-    const Batch *batch = ahead->lent < ahead->filled ? &ahead->trays[ahead->lent++ % TRAYS].batch : NULL;
+    const Tray *tray = ahead->lent < ahead->filled ? &ahead->trays[ahead->lent++ % TRAYS] : NULL;
     monitor_leave(ahead->monitor);
-    return batch;
+    return tray;
+}
+
+const Prepared *read_ahead_next(ReadAhead *ahead) {
+    while (!ahead->tray || ahead->at == ahead->tray->used) {
+        ahead->tray = change_tray(ahead);
+        ahead->at = 0;
+        if (!ahead->tray)
+            return NULL;
+    }
+    const Entry *entry = (const Entry *)(ahead->tray->room + ahead->at);
+    fetch_ahead(entry, false);
+    ahead->at = entry->end;
+    return &entry->packet;
+}
+
+uint64_t read_ahead_position(const ReadAhead *ahead) {
+    return ahead->tray ? ahead->tray->position : 0;
 }
 
 void read_ahead_stop(ReadAhead *ahead) {

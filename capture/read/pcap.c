@@ -7,6 +7,7 @@
 
 // A short file is not worth a thread.
 enum { READ_AHEAD_AFTER = 4096 };
+enum { PROGRESS_PACKETS = 1024 };
 
 typedef struct {
     const Sink *sink;
@@ -33,16 +34,13 @@ static bool refuse_newer(const Reading *reading, Problem *problem) {
 static bool read_rest_ahead(Reading *reading, ReadAhead *ahead, Problem *problem) {
     const Sink *sink = reading->sink;
     bool wanted = true, newer = false;
-    for (const Batch *batch; wanted && (batch = read_ahead_next(ahead));) {
-        for (const Batched *packet = batch->packets; wanted && packet < batch->packets + batch->count; packet++) {
-            batch_fetch_ahead(batch, packet);
-            reading->packets++;
-            reading->ours += packet->kind == PACKET_OURS;
-            newer = packet->kind == PACKET_NEWER;
-            wanted = packet->kind == PACKET_OURS ? sink->frame(sink->context, &packet->frame, &packet->stored) : !newer;
-        }
-        if (sink->progress)
-            sink->progress(sink->context, batch->position, reading->file.input->file_size);
+    for (const Prepared *packet; wanted && (packet = read_ahead_next(ahead));) {
+        reading->packets++;
+        reading->ours += packet->kind == PACKET_OURS;
+        newer = packet->kind == PACKET_NEWER;
+        wanted = packet->kind == PACKET_OURS ? sink->frame(sink->context, &packet->frame, &packet->stored) : !newer;
+        if (sink->progress && reading->packets % PROGRESS_PACKETS == 0)
+            sink->progress(sink->context, read_ahead_position(ahead), reading->file.input->file_size);
     }
     read_ahead_stop(ahead);
     // The thread may have met damage beyond the last packet that was wanted.
