@@ -19,7 +19,7 @@ static bool goes_on_in_read(const Stopwatch *watch, const Frame *frame, Nanos ch
 void stopwatch_take(Stopwatch *watch, const Record *record, ResponseTimes *owner, Nanos stall) {
     const Frame *frame = record->frame;
     const Piece *first = frame->pieces, *last = first + frame->piece_count - 1;
-    Nanos char_time = frame->stream ? 0 : line_char_time(frame->line);
+    Nanos char_time = record->char_time;
     bool same_read = goes_on_in_read(watch, frame, char_time);
     if (same_read) {
         if (watch->owner)

@@ -84,7 +84,7 @@ static StationSummary *station_of(const Summary *summary, const Record *record, 
     return summary->stations[station] ? summary->stations[station] : summary->stations[STATIONS + station];
 }
 
-static void add_finding(Summary *summary, const Record *record, const Finding *finding) {
+SELDOM static void add_finding(Summary *summary, const Record *record, const Finding *finding) {
     if ((finding->kind == FINDING_LINE_SETTINGS || finding->kind == FINDING_SWAPPED_WIRES) && !summary->good)
         drop_symptoms(summary);
     Severity severity = finding_info(finding->kind)->severity;
@@ -121,13 +121,12 @@ static void add_times(Summary *summary, const Record *record, StationSummary *st
         return;
     delay_take(&summary->uncertainty, &summary->delay_basis, frame);
     summary->first = summary->timed ? MIN(summary->first, record->t) : record->t;
-    summary->last = MAX(summary->timed ? summary->last : record->t, frame_end(frame).latest);
+    summary->last = MAX(summary->timed ? summary->last : record->t, record->end.latest);
     summary->timed = true;
     note_stall(summary, record);
     bool first_reply = station && record->asked.n && !record->asked.answered;
     stopwatch_take(&summary->stopwatch, record, first_reply ? &station->response : NULL, stall_above(summary));
-    if (!frame->stream)
-        summary->busy += (Nanos)frame->bytes.length * line_char_time(frame->line);
+    summary->busy += (Nanos)frame->bytes.length * record->char_time;
 }
 
 void summary_add(Summary *summary, const Record *record) {

@@ -83,5 +83,5 @@ typedef struct {
 } Findings;
 
 // Gives the finding, for its other fields.
-Finding *findings_add(Findings *findings, FindingKind kind, int station, const char *pattern, ...) PRINTF(4, 5);
+SELDOM Finding *findings_add(Findings *findings, FindingKind kind, int station, const char *pattern, ...) PRINTF(4, 5);
 bool findings_have(const Findings *findings, FindingKind kind);

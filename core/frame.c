@@ -23,7 +23,7 @@ static Instant piece_end(const Piece *piece) {
 Instant frame_start(const Frame *frame) {
     if (!frame_is_timed(frame))
         return (Instant){0, 0};
-    Nanos char_time = frame->stream ? 0 : line_char_time(frame->line);
+    Nanos char_time = frame_char_time(frame);
     Instant start = piece_start(&frame->pieces[0], char_time);
     // A later piece that came sooner after its bytes shows that the first one was late.
     Nanos sent = 0;

@@ -25,7 +25,7 @@ bool line_parse_format(Line *line, const char *text) {
 }
 
 bool line_equal(Line a, Line b) {
-    return a.baud == b.baud && a.data_bits == b.data_bits && a.parity == b.parity && a.stop_bits == b.stop_bits;
+    return memcmp(&a, &b, offsetof(Line, stop_bits) + sizeof a.stop_bits) == 0;
 }
 
 LineName line_name(Line line) {

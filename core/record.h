@@ -6,6 +6,13 @@
 #include "core/protocol.h"
 #include "core/value.h"
 
+// A number in a protocol that sends printed register numbers is another station than the same number in Modbus.
+enum { SLOTS = 2 * STATIONS };
+
+static inline int slot_of(const Frame *frame) {
+    return frame->station + (frame->protocol->numbered ? STATIONS : 0);
+}
+
 // A register's content that the decoder remembered and used for a record's values.
 typedef struct {
     Table table;
@@ -31,17 +38,34 @@ typedef struct {
     bool answered;  // it had its answer already
 } Asked;
 
+// Why a reply cannot be the answer to a request, or REPLY_FITS.
+typedef enum {
+    REPLY_UNASKED, // this is no good reply, or no good request is known for it
+    REPLY_FITS,
+    REPLY_OTHER_FUNCTION,
+    REPLY_OTHER_COUNT,
+    REPLY_OTHER_ADDRESS,
+    REPLY_OTHER_VALUE,
+    REPLY_MALFORMED
+} ReplyFit;
+
 typedef struct {
     uint64_t n;
     const Frame *frame;
-    Nanos t;          // the estimated start; never before the previous record's
-    Nanos origin;     // the Unix time at t = 0, or 0 if unknown
-    bool has_silence; // there was a timed record just before
+    Instant start, end; // the frame's
+    Nanos char_time;    // likewise; 0 on a network
+    Nanos t;            // the estimated start; never before the previous record's
+    Nanos origin;       // the Unix time at t = 0, or 0 if unknown
+    bool has_silence;   // there was a timed record just before
     Interval silence;
     bool after_cut; // records just before it are missing from the file
 
     const Message *message; // NULL unless the frame is good
+    Role good_role;         // ROLE_NONE without a message
+    int slot;               // with a message, `slot_of` the frame
+    uint64_t hash;          // of a good request's bytes
     Asked asked;
+    ReplyFit fit; // of the message to `asked`
     const Device *device;
     const Value *values;
     size_t value_count;
@@ -63,7 +87,12 @@ static inline bool has_remark(const Record *record) {
 }
 
 static inline bool record_is(const Record *record, Role role) {
-    return record->message && record->frame->role == role;
+    return record->good_role == role;
+}
+
+// The first reply to a request that is known, and one that fits it. It may be an exception.
+static inline bool answers_soundly(const Record *record) {
+    return record->fit == REPLY_FITS && !record->asked.answered;
 }
 
 // The registers that a good frame is about; `present` is false if there are none or they are unknown.
@@ -98,7 +127,6 @@ typedef struct {
     size_t fact_count;
     const Finding *findings;
     size_t finding_count;
-    FindingSet reopened; // those that are looked for anew, besides; none, as the file is read
     const char *note;
     bool redacted;
 } Stored;

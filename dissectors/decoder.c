@@ -3,6 +3,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "core/hash.h"
 #include "dissectors/modbus/body.h"
 #include "dissectors/pairing.h"
 #include "dissectors/profile/values.h"
@@ -37,8 +38,10 @@ Decoder *decoder_new(Catalog *catalog, const Assignment *assignments, size_t cou
 }
 
 void decoder_free(Decoder *decoder) {
-    if (decoder)
-        stations_free(&decoder->stations);
+    if (!decoder)
+        return;
+    values_free(&decoder->values);
+    stations_free(&decoder->stations);
     free(decoder);
 }
 
@@ -66,6 +69,9 @@ const char *decoder_take_warning(Decoder *decoder) {
 
 static void place_in_time(Decoder *decoder, const Stored *stored, Record *record) {
     const Frame *frame = record->frame;
+    record->char_time = frame_char_time(frame);
+    record->start = frame_start(frame);
+    record->end = frame_end(frame);
     if (stored) {
         record->n = stored->n;
         record->t = stored->t;
@@ -75,14 +81,13 @@ static void place_in_time(Decoder *decoder, const Stored *stored, Record *record
         record->note = *stored->note ? stored->note : NULL;
         record->redacted = stored->redacted;
     } else {
-        Instant start = frame_start(frame);
         record->n = decoder->n + 1 + decoder->skipped;
         record->after_cut = decoder->skipped;
-        record->t = decoder->n ? MAX(start.latest, decoder->t) : start.latest;
+        record->t = decoder->n ? MAX(record->start.latest, decoder->t) : record->start.latest;
         record->has_silence = decoder->has_end && frame_is_timed(frame) && frame->bytes.length && !record->after_cut &&
                               !(frame->events & ~(unsigned)(EVENT_CUT | EVENT_OWN_ECHO | EVENT_RTS_EARLY));
         if (record->has_silence)
-            record->silence = interval_between(decoder->end, start);
+            record->silence = interval_between(decoder->end, record->start);
     }
     decoder->n = record->n;
     decoder->skipped = 0;
@@ -90,20 +95,14 @@ static void place_in_time(Decoder *decoder, const Stored *stored, Record *record
     if (frame->events & EVENT_SERVER_TEXT)
         return;
     decoder->has_end = frame_is_timed(frame) && frame->bytes.length;
-    decoder->end = frame_end(frame);
+    decoder->end = record->end;
 }
 
 static bool has_stored_device(const Station *station, const Stored *stored) {
     return station->device && strcmp(station->device->id, stored->device) == 0;
 }
 
-static void restore_device(Decoder *decoder, const Stored *stored, Station *station) {
-    // A broadcast's profile follows from the other stations', and a file that was cut down lacks some of them.
-    if (station->slot == 0 && !*stored->device && !decoder->stations.assignment_count)
-        stations_assign(&decoder->stations, station, NULL);
-    if (station->assignment || !*stored->device || (has_stored_device(station, stored) && !stored->source_count) ||
-        strcmp(stored->device, decoder->missing) == 0)
-        return;
+SELDOM static void adopt_device(Decoder *decoder, const Stored *stored, Station *station) {
     Problem problem;
     const Device *device =
         catalog_adopt(decoder->stations.catalog, stored->device, stored->sources, stored->source_count, &problem);
@@ -116,9 +115,18 @@ static void restore_device(Decoder *decoder, const Stored *stored, Station *stat
     decoder->has_warning = true;
 }
 
+static void restore_device(Decoder *decoder, const Stored *stored, Station *station) {
+    // A broadcast's profile follows from the other stations', and a file that was cut down lacks some of them.
+    if (station->slot == 0 && !*stored->device && !decoder->stations.assignment_count)
+        stations_assign(&decoder->stations, station, NULL);
+    if (*stored->device && (stored->source_count || !has_stored_device(station, stored)) &&
+        strcmp(stored->device, decoder->missing) != 0)
+        adopt_device(decoder, stored, station);
+}
+
 // A packet carries what its values depended on, so it reads the same with the packets before it gone.
 static void restore_facts(Decoder *decoder, const Stored *stored, Station *station) {
-    if (!stored->fact_count || !has_stored_device(station, stored))
+    if (!has_stored_device(station, stored))
         return;
     Memory *memory = &decoder->stations.memory;
     for (size_t i = 0; i < stored->fact_count; i++) {
@@ -130,14 +138,14 @@ static void restore_facts(Decoder *decoder, const Stored *stored, Station *stati
     }
 }
 
-static Station *meet(Decoder *decoder, const Frame *frame, const Stored *stored) {
+static inline Station *meet(Decoder *decoder, const Frame *frame, const Stored *stored) {
     if (!frame->protocol || frame->station == NO_STATION)
         return NULL;
     Station *station = stations_meet(&decoder->stations, frame);
-    if (stored) {
+    if (stored && !station->assignment)
         restore_device(decoder, stored, station);
+    if (stored && stored->fact_count)
         restore_facts(decoder, stored, station);
-    }
     return station;
 }
 
@@ -175,7 +183,7 @@ static void follow_silencing(Decoder *decoder, int station, Heading *request) {
         memset(decoder->silenced, silences, sizeof decoder->silenced);
 }
 
-static void read_vendor_function(const Device *device, Role role, Message *message) {
+SELDOM static void read_vendor_function(const Device *device, Role role, Message *message) {
     Heading *head = &message->head;
     const VendorFunction *declared = device_vendor_function(device, head->function);
     if (!declared)
@@ -201,7 +209,8 @@ static void read_vendor_function(const Device *device, Role role, Message *messa
 static void dissect(Decoder *decoder, const Station *station, Record *record) {
     const Frame *frame = record->frame;
     Message *message = &decoder->message;
-    message->head = (Heading){.exception = -1, .echo = -1};
+    clear_in_line(&message->head, sizeof message->head);
+    message->head.exception = message->head.echo = -1;
     message->operation = NULL;
     message->detail[0] = '\0';
     message->word_count = message->data_size = 0;
@@ -215,6 +224,9 @@ static void dissect(Decoder *decoder, const Station *station, Record *record) {
         number_to_address(station->device, &message->head, &message->head.write);
     }
     record->message = message;
+    record->good_role = frame->role;
+    record->slot = station->slot;
+    record->hash = frame->role == ROLE_REQUEST ? hash_bytes(frame->bytes.length, frame->bytes) : 0;
 }
 
 static Reading reading_of(Decoder *decoder, Station *station, const Heading *head, Range range, const uint16_t *words,
@@ -237,7 +249,7 @@ static void learn(Decoder *decoder, const Reading *reading) {
 }
 
 // Nobody confirms a broadcast, so what it may have changed is no longer known.
-static void doubt_broadcast(Decoder *decoder, Reading reading) {
+SELDOM static void doubt_broadcast(Decoder *decoder, Reading reading) {
     for (int slot = 1; slot < STATIONS; slot++) {
         reading.station = &decoder->stations.slots[slot];
         if (reading.station->device && reading.station->device->broadcast != BROADCAST_IGNORED)
@@ -259,8 +271,8 @@ static void decode_request(Decoder *decoder, Station *station, const Message *me
 static void decode_response(Decoder *decoder, Station *station, const Request *request, const Record *record) {
     const Message *message = record->message;
     const Asked *asked = &record->asked;
-    bool fits = asked->n && !asked->damaged && reply_fit(&asked->head, message) == REPLY_FITS;
-    bool trusted = fits && !asked->answered && message->head.exception < 0 && !record->redacted;
+    bool fits = record->fit == REPLY_FITS;
+    bool trusted = answers_soundly(record) && message->head.exception < 0 && !record->redacted;
     if (trusted && request && request->head.write.present && request->word_count) {
         Reading written =
             reading_of(decoder, station, &request->head, request->head.write, request->words, request->word_count);
@@ -283,8 +295,9 @@ static void hide_secrets(Values *values) {
 
 void decoder_decode(Decoder *decoder, const Frame *frame, const Stored *stored, Record *record) {
     Values *values = &decoder->values;
-    values->count = values->fact_count = values->texts_used = 0;
-    *record = (Record){.frame = frame, .values = values->items, .facts = values->facts};
+    values_begin(values);
+    clear_in_line(record, sizeof *record);
+    record->frame = frame;
     place_in_time(decoder, stored, record);
     Station *station = meet(decoder, frame, stored);
     if (station && frame->kind == FRAME_GOOD)
@@ -294,6 +307,8 @@ void decoder_decode(Decoder *decoder, const Frame *frame, const Stored *stored, 
         record->asked = stored->asked;
         request = NULL;
     }
+    if (record->message && record->asked.n && !record->asked.damaged)
+        record->fit = reply_fit(&record->asked.head, record->message);
     if (station && record_is(record, ROLE_REQUEST))
         decode_request(decoder, station, record->message);
     else if (station && record_is(record, ROLE_RESPONSE))
@@ -301,7 +316,9 @@ void decoder_decode(Decoder *decoder, const Frame *frame, const Stored *stored, 
     if (record->redacted)
         hide_secrets(values);
     record->device = station ? station->device : NULL;
+    record->values = values->items;
     record->value_count = values->count;
+    record->facts = values->facts;
     record->fact_count = values->fact_count;
     const char *error = record->device ? script_take_error(record->device) : NULL;
     if (error) {

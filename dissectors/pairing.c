@@ -40,7 +40,7 @@ static void note_request(Pairing *pairing, const Record *record) {
     request->protocol = record->frame->protocol;
     request->stream = record->frame->stream;
     request->head = message ? message->head : (Heading){.station = record->frame->station};
-    request->end = frame_end(record->frame);
+    request->end = record->end;
     request->damaged = !message;
     request->answered = false;
     request->word_count = message ? MIN(message->word_count, KEPT_WORDS) : 0;
@@ -99,7 +99,7 @@ static Request *weigh_tries(Pairing *pairing, const Record *record, Request *req
     Request *last = &pairing->ring[(pairing->count - 1) % OPEN_REQUESTS];
     Request *before = is_addressed(last, record) ? earlier_try(pairing, record) : NULL;
     Pace *pace = &pairing->paces[frame->station];
-    Instant start = frame_start(frame);
+    Instant start = record->start;
     if (!before || request != last) {
         // With two tries out, a second reply takes at least as long as from the later one.
         Nanos delay = interval_between(before ? last->end : request->end, start).best;
@@ -133,7 +133,7 @@ const Request *pairing_add(Pairing *pairing, Record *record, Nanos timeout) {
         bool is_last = request == &pairing->ring[(pairing->count - 1) % OPEN_REQUESTS];
         record->asked = (Asked){.n = request->n,
                                 .head = request->head,
-                                .delay = interval_between(request->end, frame_start(frame)),
+                                .delay = interval_between(request->end, record->start),
                                 .damaged = request->damaged,
                                 .overtaken = !is_last && !frame->stream,
                                 .answered = request->answered};

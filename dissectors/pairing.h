@@ -33,13 +33,4 @@ typedef struct {
 
 // Notes a request, or fills in `record->asked` and gives the request.
 const Request *pairing_add(Pairing *pairing, Record *record, Nanos timeout);
-// Why a reply cannot be the answer to a request, or REPLY_FITS.
-typedef enum {
-    REPLY_FITS,
-    REPLY_OTHER_FUNCTION,
-    REPLY_OTHER_COUNT,
-    REPLY_OTHER_ADDRESS,
-    REPLY_OTHER_VALUE,
-    REPLY_MALFORMED
-} ReplyFit;
 ReplyFit reply_fit(const Heading *request, const Message *reply);

@@ -8,13 +8,14 @@
 #include "dissectors/protocols.h"
 #include "output/describe.h"
 #include "output/verdict/verdict.h"
+#include "pipeline/preloading.h"
 #include "pipeline/profile_folder.h"
 #include "pipeline/terminal.h"
 #include "platform/clock.h"
 #include "platform/file.h"
 
 static void take_framed(void *pipeline, const Frame *frame) {
-    pipeline_take(pipeline, frame, NULL);
+    pipeline_take(pipeline, frame, NULL, ALL_KINDS);
 }
 
 static Acquaintance look_up_station(void *context, int station) {
@@ -24,7 +25,7 @@ static Acquaintance look_up_station(void *context, int station) {
     return (Acquaintance){device, response_limit(stations, station, device, pipeline->line)};
 }
 
-static void deliver(void *context, const Record *record) {
+static inline void deliver(void *context, const Record *record) {
     Pipeline *pipeline = context;
     uint64_t wanted = pipeline->settings->count;
     if (wanted && pipeline->summary->records == wanted)
@@ -55,6 +56,7 @@ Pipeline *pipeline_new(const Settings *settings, Problem *problem) {
     pipeline->line = settings->read.line;
     pipeline->timeout = settings->has_timeout ? settings->timeout : 0;
     pipeline->catalog = open_catalog();
+    preload_profiles(pipeline->catalog, &settings->devices);
     pipeline->assignments = allocate(settings->devices.count, sizeof(Assignment));
     for (size_t i = 0; i < settings->devices.count; i++) {
         if (!assignment_parse(&pipeline->assignments[i], settings->devices.items[i], pipeline->catalog, problem)) {
@@ -166,7 +168,7 @@ Redactor *pipeline_redactor(Pipeline *pipeline) {
     return pipeline->redactor;
 }
 
-static void redact(Pipeline *pipeline, Record *record) {
+SELDOM static void redact(Pipeline *pipeline, Record *record) {
     bool was_redacted = record->redacted;
     const Frame *heard = record->frame;
     const Record *result = pipeline->settings->redact ? redactor_apply(pipeline_redactor(pipeline), record) : record;
@@ -198,13 +200,13 @@ static void keep_only(Findings *findings, FindingSet kinds) {
 }
 
 // A capture file keeps its findings, so that they hold after it has been cut down.
-static void judge(Pipeline *pipeline, Record *record, const Stored *kept) {
+static void judge(Pipeline *pipeline, Record *record, const Stored *kept, FindingSet reopened) {
     Findings *findings = record->findings = &pipeline->findings;
     findings->count = 0;
-    if (!kept || kept->reopened)
+    if (reopened)
         analysis_examine(pipeline->analysis, record);
-    if (kept)
-        keep_only(findings, kept->reopened);
+    if (reopened != ALL_KINDS)
+        keep_only(findings, reopened);
     for (size_t i = 0; kept && i < kept->finding_count && findings->count < MAX_FINDINGS; i++)
         findings->items[findings->count++] = kept->findings[i];
     if (pipeline->reviewer.take)
@@ -232,7 +234,7 @@ static void select_record(Pipeline *pipeline, const Record *record) {
     selection_add(pipeline->selection, record);
 }
 
-void pipeline_take(Pipeline *pipeline, const Frame *frame, const Stored *stored) {
+void pipeline_take(Pipeline *pipeline, const Frame *frame, const Stored *stored, FindingSet reopened) {
     if (pipeline->finished)
         return;
     Frame restated;
@@ -244,11 +246,11 @@ void pipeline_take(Pipeline *pipeline, const Frame *frame, const Stored *stored)
     Record record;
     decoder_decode(pipeline->decoder, frame, stored, &record);
     record.origin = stored ? stored->origin : pipeline->origin;
-    record.timeout = stored && !stored->reopened ? stored->timeout : pipeline->timeout;
+    record.timeout = stored && !reopened ? stored->timeout : pipeline->timeout;
     pipeline->last_n = record.n;
     const Stored *kept = stored;
     if (!stored && pipeline->recall) {
-        kept = pipeline->recall(pipeline->recall_context, frame);
+        kept = pipeline->recall(pipeline->recall_context, frame, &reopened);
         record.note = *kept->note ? kept->note : NULL;
         record.redacted = kept->redacted;
     }
@@ -258,7 +260,7 @@ void pipeline_take(Pipeline *pipeline, const Frame *frame, const Stored *stored)
     pipeline->finished = is_past_duration(pipeline, &record);
     if (pipeline->finished)
         return;
-    judge(pipeline, &record, kept);
+    judge(pipeline, &record, kept, reopened);
     pipeline->judged++;
     if (pipeline->settings->redact || record.redacted)
         redact(pipeline, &record);

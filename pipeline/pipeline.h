@@ -28,8 +28,9 @@ typedef struct {
     void *tell_context;
     // Sees each record first, and may take findings away. Optional.
     Consumer reviewer;
-    // While a capture is framed anew: gives the note, redaction and findings that it kept with those bytes.
-    const Stored *(*recall)(void *context, const Frame *frame);
+    // While a capture is framed anew: gives the note, redaction and findings that it kept with those bytes,
+    // and narrows `reopened`.
+    const Stored *(*recall)(void *context, const Frame *frame, FindingSet *reopened);
     void *recall_context;
 
     Catalog *catalog;
@@ -76,8 +77,9 @@ void pipeline_set_line(Pipeline *pipeline, Line line);
 void pipeline_set_timeout(Pipeline *pipeline, Nanos timeout);
 Redactor *pipeline_redactor(Pipeline *pipeline);
 void pipeline_push(Pipeline *pipeline, const Chunk *chunk);
-// `stored` is NULL unless the frame comes from one of our capture files.
-void pipeline_take(Pipeline *pipeline, const Frame *frame, const Stored *stored);
+// `stored` is NULL unless the frame comes from one of our capture files. Its findings stay, and those of the kinds
+// `reopened` are looked for besides.
+void pipeline_take(Pipeline *pipeline, const Frame *frame, const Stored *stored, FindingSet reopened);
 void pipeline_flush_outputs(Pipeline *pipeline);
 // False once --count or --duration is reached, or an output has ended.
 bool pipeline_wants_more(const Pipeline *pipeline);

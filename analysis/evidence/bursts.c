@@ -64,7 +64,7 @@ void burst_add(Burst *burst, const Record *record, bool after_frame) {
     burst->marked |= frame->errors != NULL;
     burst->crowded |= has_crowded_bytes(frame);
     burst->length += length;
-    burst->end = frame_end(frame).latest;
+    burst->end = record->end.latest;
 }
 
 static Bytes bytes_of(const Burst *burst) {

@@ -35,7 +35,7 @@ static void book(Evidence *evidence, int station, Symptom symptom, FindingKind k
 }
 
 // These stand on the record after the try that they are about.
-static void book_earlier_try(Gatherer *gatherer, const Record *record) {
+SELDOM static void book_earlier_try(Gatherer *gatherer, const Record *record) {
     Evidence *evidence = &gatherer->evidence;
     for (const Finding *finding = record->findings->items; finding < record->findings->items + record->findings->count;
          finding++) {
@@ -51,7 +51,7 @@ static void book_earlier_try(Gatherer *gatherer, const Record *record) {
 
 // Books what is left: the damage under `damage` or in the open burst, the timing under `arrival`, the rest as it is.
 // Gives the symptom of the first error among the rest, or SYMPTOM_MISS.
-static Symptom book_own(Gatherer *gatherer, const Record *record, Symptom damage, Symptom arrival) {
+SELDOM static Symptom book_own(Gatherer *gatherer, const Record *record, Symptom damage, Symptom arrival) {
     Evidence *evidence = &gatherer->evidence;
     Symptom fault = SYMPTOM_MISS;
     for (const Finding *finding = record->findings->items; finding < record->findings->items + record->findings->count;
@@ -99,9 +99,8 @@ static void add_sound(Gatherer *gatherer, const Record *record, bool touched) {
         book_earlier_try(gatherer, record);
     if (frame->role == ROLE_REQUEST)
         tries_ask(evidence, &gatherer->tries,
-                  &(Asking){frame->station, frame_end(frame).latest,
-                            record->has_silence ? record->silence.best : LATE_LIMIT, record,
-                            touched ? SYMPTOM_DISTURBED_MISS : SYMPTOM_MISS});
+                  &(Asking){frame->station, record->end.latest, record->has_silence ? record->silence.best : LATE_LIMIT,
+                            record, touched ? SYMPTOM_DISTURBED_MISS : SYMPTOM_MISS});
     else
         arrival = tries_answer(evidence, &gatherer->tries, record);
     if (record->findings->count) {
@@ -119,7 +118,7 @@ static void add_sound(Gatherer *gatherer, const Record *record, bool touched) {
     sender->last_damaged &= damage != SYMPTOMS;
 }
 
-static void add_unsound(Gatherer *gatherer, const Record *record) {
+SELDOM static void add_unsound(Gatherer *gatherer, const Record *record) {
     Evidence *evidence = &gatherer->evidence;
     const Frame *frame = record->frame;
     bool is_burst =
@@ -189,7 +188,7 @@ static void add_record(Gatherer *gatherer, const Record *record) {
 
 // The shape of the damage tells the causes apart, and redaction wipes it. Sound frames stay blanked, since a cause may
 // quote a request.
-static void add_as_heard(Gatherer *gatherer, const Record *blanked) {
+SELDOM static void add_as_heard(Gatherer *gatherer, const Record *blanked) {
     Frame frame = *blanked->heard;
     Record record = *blanked;
     record.frame = &frame;

@@ -3,7 +3,6 @@
 #include "analysis/findings/replies.h"
 #include "analysis/findings/timing.h"
 #include "analysis/findings/wording.h"
-#include "core/hash.h"
 
 // No master gives up this soon, so a request within it may be a second master's, and the reply may still come.
 #define SECOND_MASTER (30 * MILLISECOND)
@@ -13,14 +12,17 @@ enum { SHORTEST_GARBLE = 3 };
 // A timeout this long is only a bound, and not the master's own; a station's manual may allow more.
 #define GENEROUS_TIMEOUT (2 * SECOND)
 
-static Nanos timeout_for(const Exchanges *exchanges, const Record *record) {
-    if (!record->device || exchanges->timeout < GENEROUS_TIMEOUT)
+static Nanos timeout_for(const Exchanges *exchanges, int slot, const Device *device, Line line) {
+    if (exchanges->timeout < GENEROUS_TIMEOUT)
         return exchanges->timeout;
-    return MAX(exchanges->timeout,
-               response_limit(exchanges->stations, slot_of(record->frame), record->device, record->frame->line));
+    return MAX(exchanges->timeout, response_limit(exchanges->stations, slot, device, line));
 }
 
-static void report_unanswered(Exchanges *exchanges, const Record *record, const Unanswered *request) {
+static Nanos timeout_of(const Exchanges *exchanges, const Unanswered *request) {
+    return timeout_for(exchanges, request->slot, request->device, request->line);
+}
+
+SELDOM static void report_unanswered(Exchanges *exchanges, const Record *record, const Unanswered *request) {
     if (request->garbled)
         return;
     int station = request->head.station;
@@ -31,7 +33,7 @@ static void report_unanswered(Exchanges *exchanges, const Record *record, const 
         phrase_request(request->device, &request->head).text, (unsigned long long)request->n,
         request->timed ? " within " : "", request->timed ? duration(waited).text : "", history);
     finding->measured = waited;
-    finding->limit = request->timed ? MIN(waited, request->timeout) : 0;
+    finding->limit = request->timed ? MIN(waited, timeout_of(exchanges, request)) : 0;
     finding->subject = exchanges->answered[request->slot];
 }
 
@@ -43,7 +45,8 @@ static bool settle(Exchanges *exchanges, const Record *record, Unanswered *reque
         return true;
     // A log that ends so has shown its program's own timeout.
     bool given_up = frame->events & EVENT_CAPTURE_END && (!request->timed || frame->observer.vantage == VANTAGE_LOG);
-    bool overdue = given_up || (request->timed && frame_start(frame).earliest - request->end.latest > request->timeout);
+    bool overdue =
+        given_up || (request->timed && record->start.earliest - request->end.latest > timeout_of(exchanges, request));
     bool moves_on = frame->role == ROLE_REQUEST && !request->concurrent;
     bool same_station = frame->station == request->head.station;
     bool soon = request->timed && record->t - request->end.latest < SECOND_MASTER;
@@ -66,27 +69,29 @@ static void note_request(Exchanges *exchanges, const Record *record) {
     const Heading *head = &record->message->head;
     if (head->expects_silence)
         return;
-    LastAsked *last = &exchanges->last[slot_of(frame)];
-    uint32_t hash = (uint32_t)hash_bytes(0, frame->bytes);
+    LastAsked *last = &exchanges->last[record->slot];
     // The same request after others have had their turn is the next cycle, not a retry.
-    bool retry = last->failed && last->hash == hash && exchanges->last_station == frame->station;
+    bool retry = last->failed && last->hash == record->hash && exchanges->last_station == frame->station;
     if (retry)
         blame(findings_add(record->findings, FINDING_RETRY, frame->station,
                            "the master repeats record %llu, which had no sound answer: try %u",
                            (unsigned long long)last->n, last->tries + 1),
               frame);
     uint64_t repeats = retry ? last->n : 0;
-    *last = (LastAsked){record->n, hash, true, retry ? last->tries + 1 : 1};
-    if (exchanges->waiting_count < MAX_UNANSWERED && !(frame->events & EVENT_OWN_ECHO))
-        exchanges->waiting[exchanges->waiting_count++] = (Unanswered){.n = record->n,
-                                                                      .repeats = repeats,
-                                                                      .slot = slot_of(frame),
-                                                                      .head = *head,
-                                                                      .device = record->device,
-                                                                      .end = frame_end(frame),
-                                                                      .timeout = timeout_for(exchanges, record),
-                                                                      .timed = frame_is_timed(frame),
-                                                                      .concurrent = frame->stream};
+    *last = (LastAsked){record->n, record->hash, true, retry ? last->tries + 1 : 1};
+    if (exchanges->waiting_count == MAX_UNANSWERED || frame->events & EVENT_OWN_ECHO)
+        return;
+    Unanswered *request = &exchanges->waiting[exchanges->waiting_count++];
+    request->n = record->n;
+    request->repeats = repeats;
+    request->slot = record->slot;
+    request->head = *head;
+    request->device = record->device;
+    request->line = frame->line;
+    request->end = record->end;
+    request->timed = frame_is_timed(frame);
+    request->concurrent = frame->stream;
+    request->passed = request->garbled = false;
 }
 
 static void examine_arrival(const Exchanges *exchanges, const Record *record) {
@@ -103,8 +108,9 @@ static void examine_arrival(const Exchanges *exchanges, const Record *record) {
         finding = findings_add(record->findings, FINDING_UNEXPECTED_RESPONSE, station,
                                "station %d replied with no request waiting for it; the last one went to station %d",
                                station, exchanges->last_station);
-    } else if (asked->n && (asked->overtaken || (asked->delay.least > exchanges->timeout &&
-                                                 asked->delay.least > timeout_for(exchanges, record)))) {
+    } else if (asked->n && (asked->overtaken ||
+                            (asked->delay.least > exchanges->timeout &&
+                             asked->delay.least > timeout_for(exchanges, record->slot, record->device, frame->line)))) {
         bool soon = frame_is_timed(frame) && exchanges->last_gap < SECOND_MASTER;
         finding =
             findings_add(record->findings, FINDING_LATE_RESPONSE, station, "station %d answered record %llu%s%s, %s",
@@ -144,8 +150,8 @@ void exchanges_examine(Exchanges *exchanges, const Record *record) {
         exchanges->last_station = frame->station;
     } else if (record_is(record, ROLE_RESPONSE)) {
         examine_arrival(exchanges, record);
-        exchanges->answered[slot_of(frame)] = true;
-        exchanges->last[slot_of(frame)].failed = false;
+        exchanges->answered[record->slot] = true;
+        exchanges->last[record->slot].failed = false;
     } else if (frame->kind != FRAME_ECHO && !bytes_are_strays(frame->bytes)) {
         exchanges->heard_request = false;
     }
@@ -155,7 +161,8 @@ void exchanges_examine(Exchanges *exchanges, const Record *record) {
 
 bool exchanges_are_overdue(const Exchanges *exchanges, Nanos now) {
     for (size_t i = 0; i < exchanges->waiting_count; i++)
-        if (!exchanges->waiting[i].garbled && now - exchanges->waiting[i].end.latest > exchanges->waiting[i].timeout)
+        if (!exchanges->waiting[i].garbled &&
+            now - exchanges->waiting[i].end.latest > timeout_of(exchanges, &exchanges->waiting[i]))
             return true;
     return false;
 }

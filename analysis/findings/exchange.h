@@ -11,16 +11,15 @@ typedef struct {
     int slot;
     Heading head;
     const Device *device;
+    Line line;
     Instant end;
-    Nanos timeout;
     bool timed, concurrent;
     bool passed;  // another request has gone out since
     bool garbled; // noise came where its reply was due
 } Unanswered;
 
 typedef struct {
-    uint64_t n;
-    uint32_t hash;
+    uint64_t n, hash;
     bool failed;
     unsigned tries;
 } LastAsked;

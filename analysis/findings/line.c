@@ -144,11 +144,10 @@ static bool has_own_marks(const Frame *frame) {
     return frame->kind != FRAME_GOOD || !((frame->errors[0] | frame->errors[frame->bytes.length - 1]) & UART_SOMEWHERE);
 }
 
-void line_examine(LineWatch *watch, const Record *record, bool explained) {
+SELDOM static void examine_blemished(const Record *record, bool is_first, bool explained) {
     const Frame *frame = record->frame;
     bool joined_late = frame->events & (EVENT_PORT_BACK | EVENT_PORT_LOST) ||
-                       (!watch->started && frame_is_timed(frame) && record->t < START_OF_CAPTURE);
-    watch->started = true;
+                       (is_first && frame_is_timed(frame) && record->t < START_OF_CAPTURE);
     report_events(record);
     if (frame->kind == FRAME_ECHO)
         findings_add(record->findings, FINDING_ECHO, frame->station,
@@ -167,4 +166,11 @@ void line_examine(LineWatch *watch, const Record *record, bool explained) {
         report_uart(record, FINDING_PARITY);
         report_uart(record, FINDING_FRAMING);
     }
+}
+
+void line_examine(LineWatch *watch, const Record *record, bool explained) {
+    const Frame *frame = record->frame;
+    if (frame->kind != FRAME_GOOD || frame->events || frame->errors)
+        examine_blemished(record, !watch->started, explained);
+    watch->started = true;
 }

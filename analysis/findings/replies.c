@@ -3,7 +3,6 @@
 #include <stdio.h>
 
 #include "analysis/findings/wording.h"
-#include "dissectors/pairing.h"
 #include "dissectors/profile/stations.h"
 
 // So that one reply leaves room for its other findings.
@@ -45,7 +44,7 @@ static bool is_refusal(const Record *record) {
     return code >= 0 && (code != ACCEPTED || (record->device && label_for(record->device->exceptions, code)));
 }
 
-static void report_exception(const Record *record) {
+SELDOM static void report_exception(const Record *record) {
     const Asked *asked = &record->asked;
     const Heading *head = &record->message->head, *request = asked->n && !asked->damaged ? &asked->head : head;
     const char *meaning = exception_meaning(record);
@@ -77,7 +76,7 @@ static void describe_misfit(Buffer *text, ReplyFit fit, const Heading *request, 
         put_text(text, "has a length or layout that its function does not allow");
 }
 
-static void report_misfit(const Record *record, ReplyFit fit) {
+SELDOM static void report_misfit(const Record *record, ReplyFit fit) {
     Buffer text = {0};
     describe_misfit(&text, fit, &record->asked.head, record->message);
     Finding *finding = findings_add(
@@ -90,7 +89,7 @@ static void report_misfit(const Record *record, ReplyFit fit) {
     buffer_free(&text);
 }
 
-static void report_fault(const Record *record, const Value *value) {
+SELDOM static void report_fault(const Record *record, const Value *value) {
     bool written = record->frame->role == ROLE_REQUEST;
     Phrase context;
     snprintf(context.text, sizeof context.text, " [%s]", value->context ? value->context : "");
@@ -116,14 +115,14 @@ static bool is_news(Replies *replies, const Record *record, const Scale *scale) 
         first++;
     if (first == scale->input_count)
         return false;
-    uint32_t key = (uint32_t)(slot_of(record->frame) + 1) << 16 | (uint32_t)(scale->inputs[first]->index & 0xFFFF);
+    uint32_t key = (uint32_t)(record->slot + 1) << 16 | (uint32_t)(scale->inputs[first]->index & 0xFFFF);
     uint32_t *mark = &replies->scales_told[(key * 2654435761U >> 16) % SCALE_MARKS];
     bool news = *mark != key;
     *mark = key;
     return news;
 }
 
-static void report_unknown_scale(const Record *record, const Value *value) {
+SELDOM static void report_unknown_scale(const Record *record, const Value *value) {
     const Scale *scale = value->reg->scale;
     Buffer flag = {0};
     for (size_t i = 0; i < scale->input_count; i++) {
@@ -143,13 +142,12 @@ void replies_examine(Replies *replies, const Record *record) {
     dialect_examine(&replies->dialects, record);
     if (is_refusal(record))
         report_exception(record);
-    if (record->asked.n && !record->asked.damaged && !record->asked.answered) {
-        ReplyFit fit = reply_fit(&record->asked.head, record->message);
-        if (fit != REPLY_FITS)
-            report_misfit(record, fit);
-    }
+    if (record->fit != REPLY_UNASKED && record->fit != REPLY_FITS && !record->asked.answered)
+        report_misfit(record, record->fit);
+    if (!record->device)
+        return;
     int faults = 0;
-    for (const Value *value = record->values; record->device && value < record->values + record->value_count; value++) {
+    for (const Value *value = record->values, *end = value + record->value_count; value < end; value++) {
         if (value->fault && (is_reply || record->device->faults_in_writes) && faults++ < MAX_FAULTS_TOLD)
             report_fault(record, value);
         const Scale *scale = value->state == VALUE_UNSCALED ? value->reg->scale : NULL;

@@ -29,7 +29,7 @@ static void report_theory(const Setup *setup, const Record *record, const Garble
                      ours.text, baud < setup->line.baud ? "slower" : "faster", baud);
 }
 
-static void examine_garbage(Setup *setup, const Record *record) {
+SELDOM static void examine_garbage(Setup *setup, const Record *record) {
     if (!garble_bytes(setup->garble))
         setup->garbage_since = record->t;
     garble_add(setup->garble, record->frame);

@@ -15,10 +15,11 @@ typedef struct {
     LineTime stated;
 } Limit;
 
-static Limit limit_of(const Device *device, LineTime stated, Line line, Nanos standard, double standard_chars) {
+static Limit limit_of(const Device *device, LineTime stated, Line line, Nanos (*standard)(Line),
+                      double standard_chars) {
     if (device && (stated.bits > 0 || stated.chars > 0))
         return (Limit){line_time(stated, line), device, stated};
-    return (Limit){standard, NULL, {.chars = line.baud > FIXED_LIMITS_ABOVE ? 0 : standard_chars}};
+    return (Limit){standard(line), NULL, {.chars = line.baud > FIXED_LIMITS_ABOVE ? 0 : standard_chars}};
 }
 
 static Phrase phrase_limit(Limit limit) {
@@ -63,7 +64,7 @@ static Frame at_slowest(const Frame *frame) {
 }
 
 // Short characters lengthen a silence and lower its limit. Only bytes that come at the rate's pace bear that rate out.
-static Frame at_fastest(const Frame *frame) {
+SELDOM static Frame at_fastest(const Frame *frame) {
     Frame fast = *frame;
     fast.line = (Line){frame->line.baud, frame->line.data_bits, 'N', 1};
     Nanos pace = longest_char_time(frame), shortest = line_char_time(fast.line);
@@ -82,7 +83,7 @@ static void examine_pause(const Record *record) {
     if (!pause.least)
         return;
     Limit limit = limit_of(record->device, record->device ? record->device->timing.gap_inside : (LineTime){0},
-                           frame->line, line_pause_limit(frame->line), 1.5);
+                           frame->line, line_pause_limit, 1.5);
     if (pause.least <= limit.time + ROUNDING)
         return;
     measure(findings_add(record->findings, FINDING_GAP_INSIDE_FRAME, frame->station,
@@ -93,13 +94,13 @@ static void examine_pause(const Record *record) {
             frame, pause.best, limit.time);
 }
 
-static Limit silence_limit(const TimingWatch *watch, const Frame *frame, const Device *device) {
+static inline Limit silence_limit(const TimingWatch *watch, const Frame *frame, const Device *device) {
     const Device *responder = watch->previous_responder;
     LineTime stated = {0};
     // A manual's silence is asked of the master. The device itself answers once it has seen the request end.
     if (device)
         stated = frame->role == ROLE_REQUEST ? device->timing.silence_before : device->timing.gap_inside;
-    Limit limit = limit_of(device, stated, frame->line, line_silence_limit(frame->line), 3.5);
+    Limit limit = limit_of(device, stated, frame->line, line_silence_limit, 3.5);
     if (!frame->protocol->needs_silence)
         limit.time = 0;
     if (responder && frame->role == ROLE_REQUEST && responder->timing.silence_after_response > limit.time &&
@@ -110,13 +111,13 @@ static Limit silence_limit(const TimingWatch *watch, const Frame *frame, const D
 
 static void examine_silence(const TimingWatch *watch, const Record *record) {
     const Frame *frame = record->frame;
-    Frame fast;
-    if (frame->observer.line_guessed) {
-        fast = at_fastest(frame);
-        frame = &fast;
-    }
-    Interval silence = interval_between(watch->previous_end, frame_start(frame));
+    Interval silence = interval_between(watch->previous_end, record->start);
     Limit limit = silence_limit(watch, frame, record->device);
+    if (silence.most + ROUNDING < limit.time && frame->observer.line_guessed) {
+        Frame fast = at_fastest(frame);
+        silence = interval_between(watch->previous_end, frame_start(&fast));
+        limit = silence_limit(watch, &fast, record->device);
+    }
     if (silence.most + ROUNDING >= limit.time)
         return;
     const char *cure = frame->role == ROLE_REQUEST
@@ -146,16 +147,18 @@ static void examine_response_time(const TimingWatch *watch, const Record *record
     const Frame *frame = record->frame;
     const Device *device = record->device;
     Interval delay = record->asked.delay;
-    Nanos limit = response_limit(watch->stations, slot_of(frame), device, frame->line);
-    if (!limit || delay.least <= limit + ROUNDING)
+    if (!device || !device->timing.response || delay.least <= device->timing.response)
+        return;
+    Nanos limit = response_limit(watch->stations, record->slot, device, frame->line);
+    if (delay.least <= limit + ROUNDING)
         return;
     Frame slow = at_slowest(frame);
-    delay.least -= frame_start(frame).earliest - frame_start(&slow).earliest;
-    limit = response_limit(watch->stations, slot_of(frame), device, slow.line);
+    delay.least -= record->start.earliest - frame_start(&slow).earliest;
+    limit = response_limit(watch->stations, record->slot, device, slow.line);
     if (delay.least <= limit + ROUNDING)
         return;
     const Register *setting = device->timing.delay_register;
-    bool assumed = setting && stations_recall(watch->stations, slot_of(frame), setting) < 0;
+    bool assumed = setting && stations_recall(watch->stations, record->slot, setting) < 0;
     measure(findings_add(record->findings, FINDING_SLOW_RESPONSE, frame->station,
                          "station %d answered after %s; %s allows %s%s. Check the device's load and any repeater or "
                          "gateway in between, and give the master a longer timeout",
@@ -174,9 +177,10 @@ void timing_examine(TimingWatch *watch, const Record *record) {
         watch->has_previous &= frame->kind == FRAME_NOISE && bytes_are_strays(frame->bytes);
         return;
     }
-    if (frame->station && !watch->first_station)
+    if (!watch->several_stations && frame->station) {
+        watch->several_stations = watch->first_station && frame->station != watch->first_station;
         watch->first_station = frame->station;
-    watch->several_stations |= frame->station && frame->station != watch->first_station;
+    }
     if (frame->protocol->needs_silence)
         examine_pause(record);
     if (watch->has_previous)
@@ -184,6 +188,6 @@ void timing_examine(TimingWatch *watch, const Record *record) {
     if (record->asked.n && !record->asked.answered)
         examine_response_time(watch, record);
     watch->has_previous = true;
-    watch->previous_end = frame_end(frame);
+    watch->previous_end = record->end;
     watch->previous_responder = frame->role == ROLE_RESPONSE ? record->device : NULL;
 }

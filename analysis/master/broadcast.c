@@ -53,7 +53,7 @@ void follow_read_of_all(ReadOfAll *read, const Record *record) {
     read->n = 0;
 }
 
-bool examine_broadcast(ReadOfAll *read, const Stations *stations, const Record *record) {
+SELDOM bool examine_broadcast(ReadOfAll *read, const Stations *stations, const Record *record) {
     const Heading *head = &record->message->head;
     if (read->answers)
         return true;

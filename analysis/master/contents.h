@@ -5,12 +5,14 @@
 
 enum { CONTENT_CELLS = 1 << 16 };
 
+typedef struct {
+    uint32_t key;
+    uint16_t word, age;
+} Content;
+
 // Zeroed at first.
 typedef struct {
-    struct {
-        uint32_t key;
-        uint16_t word, age;
-    } cells[CONTENT_CELLS];
+    Content cells[CONTENT_CELLS];
     uint16_t age; // raising it forgets all
 } Contents;
 

@@ -21,7 +21,7 @@ static bool holds_only_pairs(const Device *device, Range range) {
     return true;
 }
 
-static void report_cut(const Case *c, const Register *reg, Range range, bool write, bool at_start) {
+SELDOM static void report_cut(const Case *c, const Register *reg, Range range, bool write, bool at_start) {
     bool slipped = at_start && range.count > 1 && shift_that_fits(c->device, range, write);
     bool between_pairs = at_start && range.count > 1 && cut_at(c->device, range.table, range.address + range.count);
     const char *cure = reg->words == 2 ? "Set the driver to a 32-bit type" : "Set the driver to a 64-bit type";

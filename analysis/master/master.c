@@ -45,6 +45,18 @@ void master_free(MasterWatch *watch) {
     free(watch);
 }
 
+SELDOM static void reach_verdict(Verdict *verdict, const Case *c) {
+    const Heading *head = c->head;
+    Findings *findings = c->record->findings;
+    size_t before = findings->count;
+    examine_heading(c);
+    size_t count = findings->count - before;
+    if (head->malformed || count > VERDICT_FINDINGS || findings->count == MAX_FINDINGS)
+        return;
+    *verdict = (Verdict){c->device, c->slot, head->function, head->read, head->write, c->origin, c->placed, count};
+    memcpy(verdict->findings, findings->items + before, count * sizeof(Finding));
+}
+
 static void judge_heading(MasterWatch *watch, const Case *c) {
     const Heading *head = c->head;
     Findings *findings = c->record->findings;
@@ -54,15 +66,9 @@ static void judge_heading(MasterWatch *watch, const Case *c) {
         verdict->origin == c->origin && verdict->placed == c->placed && !head->malformed) {
         for (size_t i = 0; i < verdict->count && findings->count < MAX_FINDINGS; i++)
             findings->items[findings->count++] = verdict->findings[i];
-        return;
+    } else {
+        reach_verdict(verdict, c);
     }
-    size_t before = findings->count;
-    examine_heading(c);
-    size_t count = findings->count - before;
-    if (head->malformed || count > VERDICT_FINDINGS || findings->count == MAX_FINDINGS)
-        return;
-    *verdict = (Verdict){c->device, c->slot, head->function, head->read, head->write, c->origin, c->placed, count};
-    memcpy(verdict->findings, findings->items + before, count * sizeof(Finding));
 }
 
 static void note_habits(MasterWatch *watch, const Record *record) {
@@ -157,7 +163,7 @@ void master_examine(MasterWatch *watch, const Record *record) {
     follow_read_of_all(&watch->read_of_all, record);
     if (!record->message)
         return;
-    Case c = {record, record->device, &record->message->head, slot_of(record->frame), .placed = true};
+    Case c = {record, record->device, &record->message->head, record->slot, .placed = true};
     bool broadcast = request && c.slot == 0 && !record->frame->stream;
     if (broadcast && !examine_broadcast(&watch->read_of_all, watch->stations, record))
         c.device = NULL;

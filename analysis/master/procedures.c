@@ -25,7 +25,7 @@ static uint32_t subject_of_text(const char *text) {
     return (uint32_t)hash;
 }
 
-static bool run_step(const Case *c, size_t index, int state, const ProcedureEvent *event) {
+SELDOM static bool run_step(const Case *c, size_t index, int state, const ProcedureEvent *event) {
     ProcedureStep step;
     script_step(c->device, index, state, event, &step);
     // Without times, a complaint stands only if it holds both with no time passing and with hours between messages.
@@ -67,6 +67,12 @@ static bool is_routine(StationSteps *steps, const ProcedureEvent *event, bool po
     return false;
 }
 
+static bool may_wake(const Case *c, Range range) {
+    const Register *reg =
+        range.present ? device_register_from(c->device, range.table, range.address - c->origin) : NULL;
+    return reg && reg->waking_from < range.address - c->origin + range.count;
+}
+
 static void tell(StationSteps *steps, const Case *c, const char *kind, Range range, const uint16_t *words) {
     const Device *device = c->device;
     ProcedureEvent event = {kind, c->record->t, in_profile(c, range), words};
@@ -85,16 +91,9 @@ static void tell(StationSteps *steps, const Case *c, const char *kind, Range ran
     }
 }
 
-void procedures_examine(Procedures *procedures, const Case *c) {
-    const Record *record = c->record;
-    const Message *message = record->message;
-    StationSteps *steps = &procedures->stations[c->slot];
-    if (steps->stretch != procedures->stretch || steps->device != c->device)
-        *steps = (StationSteps){c->device, 0, procedures->stretch, steps->generation + steps->used, false};
-    if (!c->device->procedure_count || steps->generation >= GENERATIONS || record->redacted)
-        return;
-    bool request = record->frame->role == ROLE_REQUEST;
-    const Heading *asked = request ? c->head : &record->asked.head;
+static void tell_all(StationSteps *steps, const Case *c, const Heading *asked) {
+    const Message *message = c->record->message;
+    bool request = c->record->frame->role == ROLE_REQUEST;
     Range range = asked->write.present ? asked->write : asked->read;
     if (request && asked->write.present && message->word_count >= (size_t)asked->write.count)
         tell(steps, c, "write", asked->write, message->words);
@@ -104,4 +103,16 @@ void procedures_examine(Procedures *procedures, const Case *c) {
         tell(steps, c, "refused", range, NULL);
     else if (!request && asked->read.present && message->word_count >= (size_t)asked->read.count)
         tell(steps, c, "reply", asked->read, message->words);
+}
+
+void procedures_examine(Procedures *procedures, const Case *c) {
+    const Record *record = c->record;
+    StationSteps *steps = &procedures->stations[c->slot];
+    if (steps->stretch != procedures->stretch || steps->device != c->device)
+        *steps = (StationSteps){c->device, 0, procedures->stretch, steps->generation + steps->used, false};
+    if (!c->device->procedure_count || steps->generation >= GENERATIONS || record->redacted)
+        return;
+    const Heading *asked = record->frame->role == ROLE_REQUEST ? c->head : &record->asked.head;
+    if (steps->awake || may_wake(c, asked->read) || may_wake(c, asked->write))
+        tell_all(steps, c, asked);
 }

@@ -28,7 +28,7 @@ static bool twin_differs(const Value *value) {
 }
 
 void note_twin_reads(TwinReads *reads, const Case *c) {
-    for (const Value *value = c->record->values; value < c->record->values + c->record->value_count; value++)
+    for (const Value *value = c->record->values, *end = value + c->record->value_count; value < end; value++)
         if (value->reg && value->reg->twin && (value->state == VALUE_NUMBER || value->state == VALUE_UNSCALED))
             reads->cells[place_of(c->slot, value->reg)] =
                 (TwinRead){home_of(value->reg), c->slot, value->raw, twin_differs(value)};
@@ -96,7 +96,7 @@ static void put_breach(Buffer *text, const Case *c, const Value *value) {
     put_allowed(text, value);
 }
 
-static void report_range(const Case *c, const Value *value) {
+SELDOM static void report_range(const Case *c, const Value *value) {
     const Register *reg = value->reg, *twin = reg->twin;
     Buffer text = {0};
     put_written(&text, value);

@@ -12,7 +12,7 @@ enum { MOST_TRIES = 11 };
 
 static void judge_wait(Attempts *attempts, const Record *record, Attempt *attempt) {
     bool timed = frame_is_timed(record->frame);
-    Nanos wait = timed ? MAX(record->t + start_bias(record->frame) - attempts->end, 0) : 0;
+    Nanos wait = timed ? MAX(record->t + start_bias(record) - attempts->end, 0) : 0;
     bool on_schedule = attempt->same && attempts->period &&
                        llabs(record->t - attempts->start - attempts->period) <= attempts->period / 10;
     if (on_schedule || attempts->run.tries > MOST_TRIES)
@@ -28,31 +28,40 @@ static void judge_wait(Attempts *attempts, const Record *record, Attempt *attemp
         attempts->first_wait = attempt->wait;
 }
 
-static void add_request(Attempts *attempts, const Record *record, Attempt *attempt) {
-    const Frame *frame = record->frame;
-    attempt->same = attempts->follows && attempts->length == frame->bytes.length &&
-                    memcmp(attempts->bytes, frame->bytes.data, attempts->length) == 0;
-    bool failed = attempts->follows && attempts->waiting;
-    if (failed)
-        judge_wait(attempts, record, attempt);
-    else if (attempts->run.tries == 1)
-        attempts->period = frame_is_timed(frame) ? record->t - attempts->start : 0;
-    if (attempt->retry) {
-        attempts->run.tries++;
-    } else if (!(failed && attempt->same && attempts->run.tries > MOST_TRIES)) {
-        attempts->run = (Run){record->n, record->message->head, record->device, 1, attempts->follows};
-        attempts->first_wait = 0;
-    }
-    if (!attempt->same) {
-        attempts->period = 0;
-        attempts->length = MIN(frame->bytes.length, sizeof attempts->bytes);
-        memcpy(attempts->bytes, frame->bytes.data, attempts->length);
-    }
+static void note_try(Attempts *attempts, const Record *record, bool same) {
+    attempts->period = same ? attempts->period : 0;
+    attempts->hash = record->hash;
     attempts->follows = true;
     attempts->waiting = !record->message->head.expects_silence;
     attempts->garbled = false;
     attempts->start = record->t;
-    attempts->end = frame_end(frame).latest;
+    attempts->end = record->end.latest;
+}
+
+static void begin_run(Attempts *attempts, const Record *record) {
+    attempts->run = (Run){record->n, record->message->head, record->device, 1, attempts->follows};
+    attempts->first_wait = 0;
+}
+
+SELDOM static void follow_failure(Attempts *attempts, const Record *record, Attempt *attempt) {
+    judge_wait(attempts, record, attempt);
+    if (attempt->retry)
+        attempts->run.tries++;
+    else if (!attempt->same || attempts->run.tries <= MOST_TRIES)
+        begin_run(attempts, record);
+    note_try(attempts, record, attempt->same);
+}
+
+static void add_request(Attempts *attempts, const Record *record, Attempt *attempt) {
+    attempt->same = attempts->hash == record->hash && attempts->follows;
+    if (attempts->waiting && attempts->follows) {
+        follow_failure(attempts, record, attempt);
+        return;
+    }
+    if (attempt->same && attempts->run.tries == 1)
+        attempts->period = frame_is_timed(record->frame) ? record->t - attempts->start : 0;
+    begin_run(attempts, record);
+    note_try(attempts, record, attempt->same);
 }
 
 void attempts_add(Attempts *attempts, const Record *record, Attempt *attempt) {
@@ -67,9 +76,10 @@ void attempts_add(Attempts *attempts, const Record *record, Attempt *attempt) {
     if (record_is(record, ROLE_REQUEST)) {
         add_request(attempts, record, attempt);
     } else if (record->message && frame->station == attempts->run.head.station) {
-        attempt->recovered = attempts->waiting && attempts->run.tries > 1 && attempts->run.tries <= MOST_TRIES;
-        if (attempt->recovered)
+        if (attempts->run.tries > 1 && attempts->run.tries <= MOST_TRIES && attempts->waiting) {
+            attempt->recovered = true;
             attempt->run = attempts->run;
+        }
         attempts->waiting = false;
     } else if (!bytes_are_strays(frame->bytes)) {
         attempts->garbled = true;

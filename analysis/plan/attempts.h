@@ -30,8 +30,7 @@ typedef struct {
     Nanos start, end;      // of the last request
     Nanos period;          // of a master that sends only this request, or 0
     Nanos first_wait;      // in this run
-    size_t length;
-    uint8_t bytes[MAX_FRAME];
+    uint64_t hash;         // of the last request's bytes
 } Attempts;
 
 void attempts_add(Attempts *attempts, const Record *record, Attempt *attempt);

@@ -2,11 +2,12 @@
 
 #include <stdlib.h>
 
-Nanos start_bias(const Frame *frame) {
+Nanos start_bias(const Record *record) {
+    const Frame *frame = record->frame;
     if (frame->piece_count < 2 || frame->stream || !frame_is_timed(frame))
         return 0;
-    Nanos by_its_end = frame_end(frame).latest - (Nanos)frame->bytes.length * line_char_time(frame->line);
-    return MAX(MIN(by_its_end - frame_start(frame).latest, frame->pieces[frame->piece_count - 1].late), 0);
+    Nanos by_its_end = record->end.latest - (Nanos)frame->bytes.length * record->char_time;
+    return MAX(MIN(by_its_end - record->start.latest, frame->pieces[frame->piece_count - 1].late), 0);
 }
 
 Nanos settled_quantile(const Samples *samples, double share, Nanos uncertainty) {

@@ -53,6 +53,7 @@ struct Plan {
 
     Attempts attempts;
     Poll *last; // of the last request
+    uint64_t last_n;
     Samples waits;
     Contents contents;
     int slots[SLOTS]; // that have answered

@@ -20,8 +20,7 @@ void plan_free(Plan *plan) {
 }
 
 // The bucket that holds the request's poll, or the free one where it belongs.
-static Poll **bucket_of(Plan *plan, const Frame *frame, const Heading *head) {
-    int slot = slot_of(frame);
+static Poll **bucket_of(Plan *plan, int slot, const Heading *head) {
     for (size_t at = request_hash(slot, head);; at++) {
         Poll **bucket = &plan->buckets[at % PLAN_BUCKETS], *poll = *bucket;
         if (!poll || (poll->slot == slot && poll->entry.function == head->function &&
@@ -32,11 +31,11 @@ static Poll **bucket_of(Plan *plan, const Frame *frame, const Heading *head) {
 
 static Poll *poll_of(Plan *plan, const Record *record) {
     const Heading *head = &record->message->head;
-    Poll **bucket = bucket_of(plan, record->frame, head);
+    Poll **bucket = bucket_of(plan, record->slot, head);
     if (*bucket || plan->poll_count == MAX_PLAN_ENTRIES)
         return *bucket;
     Poll *poll = *bucket = allocate(1, sizeof *poll);
-    poll->slot = slot_of(record->frame);
+    poll->slot = record->slot;
     poll->index = plan->poll_count;
     poll->request_length = record->frame->bytes.length;
     poll->entry = (PlanEntry){.station = record->frame->station,
@@ -54,7 +53,7 @@ static void add_turn(Plan *plan, int poll, Nanos t) {
     plan->history[plan->turns++ % PLAN_HISTORY] = (Turn){poll, t};
 }
 
-static void note_value(PlanEntry *entry, const Record *record) {
+SELDOM static void note_value(PlanEntry *entry, const Record *record) {
     Buffer text = {0};
     bool secret = false;
     for (size_t i = 0; i < record->value_count && text.length < sizeof entry->value; i++) {
@@ -103,6 +102,7 @@ static void add_write(Plan *plan, Poll *poll, const Record *record, bool retry) 
 
 static void add_request(Plan *plan, const Record *record, bool retry) {
     Poll *poll = plan->last = poll_of(plan, record);
+    plan->last_n = record->n;
     plan->view.requests++;
     if (!retry)
         add_turn(plan, poll ? (int)poll->index : NO_POLL, record->t);
@@ -132,7 +132,7 @@ static void add_delay(Plan *plan, Poll *poll, const Record *record) {
     plan->slowest_proved = MAX(plan->slowest_proved, delay.least);
     if (delay.most - delay.least > STALL + 4 * plan->uncertainty)
         return;
-    poll->delay_sum += delay.best + start_bias(record->frame);
+    poll->delay_sum += delay.best + start_bias(record);
     poll->delay_count++;
 }
 
@@ -141,8 +141,8 @@ static void add_bus_time(Poll *poll, const Record *record) {
     const Heading *head = &record->message->head;
     if (!frame_is_timed(frame) || frame->stream)
         return;
-    Nanos char_time = line_char_time(frame->line);
-    poll->word_time = char_time * (Nanos)head->word_size / (head->holds_bits ? 8 : 1);
+    Nanos char_time = record->char_time;
+    poll->word_time = head->holds_bits ? char_time * (Nanos)head->word_size / 8 : char_time * (Nanos)head->word_size;
     Nanos delay = poll->delay_count ? poll->delay_sum / poll->delay_count : record->asked.delay.least;
     poll->overhead += (Nanos)(poll->request_length + frame->bytes.length) * char_time + delay +
                       line_silence_limit(frame->line) - poll->word_time * poll->entry.read.count;
@@ -151,7 +151,7 @@ static void add_bus_time(Poll *poll, const Record *record) {
 static void add_answer(Plan *plan, const Record *record) {
     const Asked *asked = &record->asked;
     const Message *message = record->message;
-    Poll *poll = *bucket_of(plan, record->frame, &asked->head);
+    Poll *poll = asked->n == plan->last_n ? plan->last : *bucket_of(plan, record->slot, &asked->head);
     if (!poll)
         return;
     if (!asked->overtaken && frame_is_timed(record->frame))

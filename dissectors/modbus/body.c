@@ -56,7 +56,7 @@ static Range read_range(Reader *reader, Table table) {
     return range;
 }
 
-static void take_words(Reader *reader, size_t size, bool bits, Message *message) {
+static inline void take_words(Reader *reader, size_t size, bool bits, Message *message) {
     Heading *head = &message->head;
     head->holds_data = true;
     head->holds_bits = bits;
@@ -65,7 +65,7 @@ static void take_words(Reader *reader, size_t size, bool bits, Message *message)
     Bytes data = read_bytes(reader, size);
     head->malformed |= !bits && size % 2;
     message->word_count = MIN(bits ? 8 * data.length : data.length / 2, MAX_WORDS);
-    for (size_t i = 0; i < message->word_count; i++)
+    for (size_t i = 0, count = message->word_count; i < count; i++)
         message->words[i] = (uint16_t)(bits ? bytes_at(data, i / 8) >> (i % 8) & 1 : bytes_word(data, 2 * i));
 }
 
@@ -280,7 +280,7 @@ static void take_mask_write(Reader *reader, Message *message) {
     message->head.has_mask = true;
 }
 
-void modbus_dissect(Bytes body, Role role, Message *message) {
+__attribute__((noinline)) static void take_any(Bytes body, Role role, Message *message) {
     Heading *head = &message->head;
     Reader reader = {.bytes = body};
     head->station = read_u8(&reader);
@@ -320,4 +320,31 @@ void modbus_dissect(Bytes body, Role role, Message *message) {
     if (role == ROLE_RESPONSE && head->station == 0 && !head->dialect)
         head->dialect = DIALECT_STATION_0;
     head->malformed |= reader.overrun || reader_left(&reader);
+}
+
+// A read of registers, or its reply, just as the standard has them: most of any bus's traffic.
+static bool take_plain_read(Bytes body, Role role, Message *message) {
+    enum { REQUEST_LENGTH = 6, DATA_AT = 3 };
+    Heading *head = &message->head;
+    int function = bytes_at(body, 1);
+    if (body.length <= DATA_AT || !body.data[0] || (function != 3 && function != 4))
+        return false;
+    size_t size = body.length - DATA_AT;
+    if (role == ROLE_REQUEST ? body.length != REQUEST_LENGTH : body.data[2] != size || size % 2)
+        return false;
+    head->station = body.data[0];
+    head->function = function;
+    message->operation = OPERATIONS[function];
+    if (role == ROLE_REQUEST) {
+        head->read =
+            (Range){function == 3 ? TABLE_HOLDING : TABLE_INPUT, bytes_word(body, 2), bytes_word(body, 4), true};
+        return true;
+    }
+    take_words(&(Reader){.bytes = body, .position = DATA_AT}, size, false, message);
+    return true;
+}
+
+void modbus_dissect(Bytes body, Role role, Message *message) {
+    if (!take_plain_read(body, role, message))
+        take_any(body, role, message);
 }

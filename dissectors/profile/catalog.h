@@ -18,6 +18,7 @@ void catalog_set_teller(Catalog *catalog, void (*tell)(const char *pattern, ...)
 void catalog_add_file(Catalog *catalog, const char *path);
 
 // By name in any letter case, or by path if it has a slash or ends as a profile or a register map does.
+// Several threads may each get another built-in one at once.
 const Device *catalog_get(Catalog *catalog, const char *name, Problem *problem);
 // The profile that a capture file names by its id, from the sources that it carries if there are any.
 const Device *catalog_adopt(Catalog *catalog, const char *id, const Source *sources, size_t count, Problem *problem);

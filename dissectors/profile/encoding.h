@@ -10,6 +10,8 @@ extern const Form NO_FORM;
 
 // The bits of a number, from its words as they are on the wire.
 static inline uint64_t join_words(const Register *reg, const uint16_t *words) {
+    if (reg->words == 1 && !reg->low_byte_first)
+        return *words;
     uint64_t bits = 0;
     int32_t count = MIN(reg->words, MAX_NUMBER_WORDS);
     for (int32_t i = 0; i < count; i++) {

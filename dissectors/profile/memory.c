@@ -13,14 +13,15 @@ static MemoryCell *place_of(const Memory *memory, uint32_t key) {
     }
 }
 
-static void grow(Memory *memory) {
-    Memory old = *memory;
-    memory->capacity = MAX(2 * old.capacity, 256);
+SELDOM static void grow(Memory *memory) {
+    MemoryCell *old = memory->cells;
+    size_t old_capacity = memory->capacity;
+    memory->capacity = MAX(2 * old_capacity, 256);
     memory->cells = allocate(memory->capacity, sizeof(MemoryCell));
-    for (size_t i = 0; i < old.capacity; i++)
-        if (old.cells[i].key)
-            *place_of(memory, old.cells[i].key) = old.cells[i];
-    free(old.cells);
+    for (size_t i = 0; i < old_capacity; i++)
+        if (old[i].key)
+            *place_of(memory, old[i].key) = old[i];
+    free(old);
 }
 
 void memory_free(Memory *memory) {
@@ -38,10 +39,14 @@ void memory_put(Memory *memory, int slot, Fact fact) {
     uint32_t key = register_key(slot, fact.table, fact.address);
     MemoryCell *cell = place_of(memory, key);
     memory->used += !cell->key;
+    memory->changes[slot] += !cell->known || cell->word != fact.word || cell->supplied != fact.supplied;
     *cell = (MemoryCell){key, fact.word, true, fact.supplied};
 }
 
 void memory_forget(Memory *memory, int slot, Table table, int32_t address) {
-    if (memory->used)
-        place_of(memory, register_key(slot, table, address))->known = false;
+    if (!memory->used)
+        return;
+    MemoryCell *cell = place_of(memory, register_key(slot, table, address));
+    memory->changes[slot] += cell->known;
+    cell->known = false;
 }

@@ -13,6 +13,7 @@ typedef struct {
 typedef struct {
     MemoryCell *cells;
     size_t capacity, used;
+    uint64_t changes[SLOTS]; // counts those of each station
 } Memory;
 
 void memory_free(Memory *memory);

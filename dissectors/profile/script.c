@@ -57,15 +57,18 @@ static void call(const Device *device, lua_CFunction action, Call *arguments) {
 }
 
 void script_pay(const Device *device, size_t length) {
+    if (!device->script->limited)
+        return;
     Allowance *allowance = device->script->allowance;
     allowance->spent = MAX(allowance->spent - PAID_BY_FRAME - PAID_BY_BYTE * (int64_t)length, 0);
 }
 
 const char *script_take_error(const Device *device) {
     Script *script = device->script;
-    const char *news = script->has_news ? script->news.text : NULL;
+    if (!script->has_news)
+        return NULL;
     script->has_news = false;
-    return news;
+    return script->news.text;
 }
 
 // Notes which function is on top of the stack, and tells if it may be called.
@@ -125,7 +128,7 @@ void script_release(const Device *device, Evaluated *result) {
     *result = (Evaluated){0};
 }
 
-void script_evaluate(const Device *device, const Scale *scale, const Inputs *inputs, Evaluated *result) {
+SELDOM void script_evaluate(const Device *device, const Scale *scale, const Inputs *inputs, Evaluated *result) {
     script_release(device, result);
     call(device, evaluate_protected, &(Call){.scale = scale, .inputs = inputs, .result = result, .identity = {scale}});
     if (!result->anchor)

@@ -89,6 +89,11 @@ bool assignment_parse(Assignment *assignment, const char *text, Catalog *catalog
     return parsed || FAIL(problem, "-d %s: %s", text, problem->text);
 }
 
+bool assignment_names(const char *text, const char *profile) {
+    const char *name = starts_with_stations(text) ? strchr(text, '=') + 1 : text;
+    return strcspn(name, ",") == strlen(profile) && text_starts_with(name, profile);
+}
+
 static void release_scales(Station *station) {
     for (size_t i = 0; station->device && i < station->device->scale_count; i++) {
         if (station->scales[i])
@@ -122,12 +127,13 @@ static void rehome(Stations *stations, const Station *station) {
     }
 }
 
-void stations_assign(Stations *stations, Station *station, const Device *device) {
+SELDOM void stations_assign(Stations *stations, Station *station, const Device *device) {
     if (station->device == device)
         return;
     bool first = !station->device;
     release_scales(station);
     station->device = device;
+    station->changes++;
     if (device)
         station->scales = allocate(device->scale_count, sizeof(void *));
     if (device && first)
@@ -153,7 +159,7 @@ const Device *stations_device(const Stations *stations, int station) {
 }
 
 // A broadcast reads alike for all only if they are all one kind of device.
-static const Device *only_device(const Stations *stations) {
+SELDOM static const Device *only_device(const Stations *stations) {
     const Device *only = NULL;
     for (int station = 1; station < STATIONS; station++) {
         const Device *device = stations_device(stations, station);
@@ -174,20 +180,23 @@ static const Device *device_for_protocol(const Stations *stations, const Protoco
     return NULL;
 }
 
+SELDOM static void meet_first(Stations *stations, const Frame *frame, Station *station) {
+    const Assignment *assignment = assignment_for(stations, frame->station);
+    if (assignment && frame->protocol->numbered && !device_speaks(assignment->device, frame->protocol->name))
+        assignment = NULL;
+    *station = (Station){.slot = slot_of(frame), .met = true, .assignment = assignment};
+    if (assignment)
+        stations_assign(stations, station, assignment->device);
+    else if (frame->protocol->numbered)
+        stations_assign(stations, station, device_for_protocol(stations, frame->protocol));
+    for (size_t i = 0; assignment && i < assignment->supplied_count; i++)
+        memory_put(&stations->memory, station->slot, assignment->supplied[i]);
+}
+
 Station *stations_meet(Stations *stations, const Frame *frame) {
     Station *station = &stations->slots[slot_of(frame)];
-    if (!station->met) {
-        const Assignment *assignment = assignment_for(stations, frame->station);
-        if (assignment && frame->protocol->numbered && !device_speaks(assignment->device, frame->protocol->name))
-            assignment = NULL;
-        *station = (Station){.slot = slot_of(frame), .met = true, .assignment = assignment};
-        if (assignment)
-            stations_assign(stations, station, assignment->device);
-        else if (frame->protocol->numbered)
-            stations_assign(stations, station, device_for_protocol(stations, frame->protocol));
-        for (size_t i = 0; assignment && i < assignment->supplied_count; i++)
-            memory_put(&stations->memory, station->slot, assignment->supplied[i]);
-    }
+    if (!station->met)
+        meet_first(stations, frame, station);
     if (station->slot == 0 && !station->assignment && !frame->stream)
         stations_assign(stations, station, only_device(stations));
     if (station->device)
@@ -227,7 +236,7 @@ static bool holds(const Stations *stations, const Station *station, const Proof 
     return proof->range.present;
 }
 
-static void try_proofs(Stations *stations, Station *station) {
+SELDOM static void try_proofs(Stations *stations, Station *station) {
     Problem ignored;
     for (size_t i = 0; i < catalog_count(stations->catalog) && !station->device; i++) {
         const Device *outline = catalog_outline(stations->catalog, i, &ignored);

@@ -5,12 +5,7 @@
 #include "dissectors/profile/memory.h"
 #include "dissectors/profile/script.h"
 
-// A number in a protocol that sends printed register numbers is another station than the same number in Modbus.
-enum { SLOTS = 2 * STATIONS, ALL_STATIONS = -1, MAX_SUPPLIED = 48 };
-
-static inline int slot_of(const Frame *frame) {
-    return frame->station + (frame->protocol->numbered ? STATIONS : 0);
-}
+enum { ALL_STATIONS = -1, MAX_SUPPLIED = 48 };
 
 // The slots in the order of their stations' numbers.
 static inline size_t slot_in_order(size_t place) {
@@ -28,6 +23,8 @@ typedef struct {
 
 // Reads [STATIONS=]PROFILE[,NAME=RAW...], where STATIONS is such as 1 or 1,3-5.
 bool assignment_parse(Assignment *assignment, const char *text, Catalog *catalog, Problem *problem);
+// That text names the profile, letter for letter.
+bool assignment_names(const char *text, const char *profile);
 
 // The last write that carried half of a 32-bit number.
 typedef struct {
@@ -43,6 +40,7 @@ typedef struct {
     const Assignment *assignment;
     const Device *device;
     Evaluated **scales; // by index, each made when first used
+    uint64_t changes;   // counts those of the two above
     HalfWrite half;
 } Station;
 
@@ -63,6 +61,11 @@ Station *stations_meet(Stations *stations, const Frame *frame);
 void stations_assign(Stations *stations, Station *station, const Device *device);
 // The profile of a Modbus station, whether or not it has spoken yet.
 const Device *stations_device(const Stations *stations, int station);
+
+// It grows with each change of the station's profile, its scales or the registers that it has shown.
+static inline uint64_t stations_revision(const Stations *stations, const Station *station) {
+    return station->changes + stations->memory.changes[station->slot];
+}
 
 // Where the content of a register's word is kept.
 Fact cell_of(const Register *reg, int32_t word);

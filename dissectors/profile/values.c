@@ -4,6 +4,16 @@
 #include "dissectors/profile/encoding.h"
 #include "dissectors/profile/float_guess.h"
 
+void values_begin(Values *values) {
+    values->items = values->own_items;
+    values->facts = values->own_facts;
+    values->count = values->fact_count = values->texts_used = 0;
+}
+
+void values_free(Values *values) {
+    last_replies_free(&values->last_replies);
+}
+
 static void note_fact(Values *values, Fact fact) {
     for (size_t i = 0; i < values->fact_count; i++)
         if (values->facts[i].address == fact.address && values->facts[i].table == fact.table &&
@@ -35,14 +45,18 @@ static int32_t look_up(Values *values, const Reading *reading, const Register *r
 
 static const Evaluated *evaluate(Values *values, const Reading *reading, const Scale *scale) {
     Station *station = reading->station;
+    Evaluated **kept = &station->scales[scale->index];
+    if (values->scales_hold)
+        return *kept;
     Inputs inputs = {{0}};
     for (size_t i = 0; i < scale->input_count; i++)
         inputs.raw[i] = look_up(values, reading, scale->inputs[i]);
-    Evaluated **kept = &station->scales[scale->index];
     if (!*kept)
         *kept = allocate(1, sizeof **kept);
-    if (!(*kept)->valid || memcmp(&(*kept)->inputs, &inputs, sizeof inputs) != 0)
+    if (!(*kept)->valid || memcmp(&(*kept)->inputs, &inputs, sizeof inputs) != 0) {
         script_evaluate(station->device, scale, &inputs, *kept);
+        station->changes++;
+    }
     return *kept;
 }
 
@@ -207,45 +221,112 @@ static void decode_half(Values *values, const Reading *reading, bool is_first, V
     value->low_half = is_first == value->reg->low_word_first;
 }
 
-void values_decode(Values *values, const Reading *reading) {
+// The value that starts at word `i`, whose register is `at`. `address` is that word's in the profile.
+static void decode_value(Values *values, const Reading *reading, const Register *at, int32_t address, int32_t i,
+                         Value *value) {
+    Range range = reading->range;
+    uint16_t word = reading->words[i];
+    clear_in_line(value, sizeof *value);
+    value->table = range.table;
+    value->address = range.present ? range.address + i + reading->number_offset : UNPLACED;
+    value->number_offset = reading->number_offset;
+    value->at = value->reg = at;
+    value->word = (size_t)i;
+    value->words = 1;
+    value->raw = reading->signed_words ? (int16_t)word : word;
+    value->decimals = -1;
+    if (!at || at->reserved) {
+        if (range.present && reading->station->device && !table_has_bits(range.table))
+            value_mark(value, reading->station->device->markers, (int16_t)word, false);
+    } else if (at->type == TYPE_STRING) {
+        value->words = (size_t)MIN(at->address + at->words - address, range.count - i);
+        decode_string(values, reading->words + i, value);
+    } else if (at->address == address && i + at->words <= range.count) {
+        value->words = (size_t)at->words;
+        interpret(values, reading, reading->words + i, value);
+    } else {
+        values->has_halves = true;
+        decode_half(values, reading, at->address == address, value);
+    }
+}
+
+// Gives the profile's address of the first word.
+static int32_t decode_all(Values *values, const Reading *reading) {
     const Device *device = reading->range.present ? reading->station->device : NULL;
     Range range = reading->range;
     if (device)
         gather_fresh(values, reading);
-    int32_t origin = device ? origin_of(values, reading) : 0;
-    bool halves = false;
-    for (int32_t i = 0; i < range.count; i += (int32_t)values->items[values->count - 1].words) {
-        uint16_t word = reading->words[i];
-        const Register *at = device ? device_register(device, range.table, range.address - origin + i) : NULL;
-        Value *value = &values->items[values->count++];
-        *value = (Value){.table = range.table,
-                         .address = range.present ? range.address + i + reading->number_offset : UNPLACED,
-                         .number_offset = reading->number_offset,
-                         .at = at,
-                         .reg = at,
-                         .word = (size_t)i,
-                         .words = 1,
-                         .raw = reading->signed_words ? (int16_t)word : word,
-                         .decimals = -1};
-        bool is_first = at && at->address == range.address - origin + i;
-        if (!at || at->reserved) {
-            if (device && !table_has_bits(range.table))
-                value_mark(value, device->markers, (int16_t)word, false);
-        } else if (at->type == TYPE_STRING) {
-            value->words = (size_t)MIN(at->address + at->words - (range.address - origin + i), range.count - i);
-            decode_string(values, reading->words + i, value);
-        } else if (is_first && i + at->words <= range.count) {
-            value->words = (size_t)at->words;
-            interpret(values, reading, reading->words + i, value);
-        } else {
-            halves = true;
-            decode_half(values, reading, is_first, value);
-        }
-    }
+    int32_t first = range.address - (device ? origin_of(values, reading) : 0);
+    values->has_halves = false;
+    for (int32_t i = 0; i < range.count; i += (int32_t)values->items[values->count++].words)
+        decode_value(values, reading, device ? device_register(device, range.table, first + i) : NULL, first + i, i,
+                     &values->items[values->count]);
     if (!reading->station->device && !reading->signed_words && !table_has_bits(range.table))
-        guess_floats(reading->words, (size_t)range.count, values->items + values->count - range.count);
+        guess_floats(reading->words, values->count, values->items);
     if (device && reading->trusted)
         keep_fresh(values, reading, false);
-    if (reading->written && !halves)
+    if (reading->written && !values->has_halves)
         reading->station->half.present = false;
+    return first;
+}
+
+static bool may_bear_on_scales(const Register *reg) {
+    return reg && (reg->needed || (reg->scale && reg->scale->redirects));
+}
+
+// Such a text lasts for one record.
+static bool has_made_text(const Value *value) {
+    return value->reg && (value->reg->has_show || value->reg->type == TYPE_STRING);
+}
+
+// False if a change may bear on other values too.
+static bool decode_changes(Values *values, const Reading *reading, LastReply *last) {
+    const uint16_t *words = reading->words;
+    for (Value *value = last->values, *end = value + last->value_count; value < end; value++) {
+        bool changed = last->words[value->word] != words[value->word];
+        for (size_t i = 1; i < value->words; i++)
+            changed |= last->words[value->word + i] != words[value->word + i];
+        if (changed && may_bear_on_scales(value->at))
+            return false;
+        if (changed || has_made_text(value))
+            decode_value(values, reading, value->at, last->first + (int32_t)value->word, (int32_t)value->word, value);
+    }
+    return true;
+}
+
+static void decode_poll(Values *values, const Reading *reading) {
+    const Station *station = reading->station;
+    Range range = reading->range;
+    ReplyKey key = {stations_revision(reading->stations, station),
+                    station->slot,
+                    (int32_t)range.table,
+                    range.address,
+                    range.count,
+                    reading->number_offset,
+                    reading->signed_words};
+    LastReply *last = last_reply_place(&values->last_replies, &key);
+    values->items = last->values;
+    values->facts = last->facts;
+    values->scales_hold = last_reply_is(last, &key);
+    bool is_decoded = values->scales_hold && decode_changes(values, reading, last);
+    values->scales_hold = false;
+    if (!is_decoded) {
+        values->texts_used = 0;
+        // If this changes the station's revision, the key will not come again.
+        last->key = key;
+        last->first = decode_all(values, reading);
+        last->value_count = values->count;
+        last->fact_count = values->fact_count;
+    }
+    values->count = last->value_count;
+    values->fact_count = last->fact_count;
+    memcpy(last->words, reading->words, (size_t)range.count * sizeof *last->words);
+}
+
+void values_decode(Values *values, const Reading *reading) {
+    if (reading->trusted && reading->station->device && reading->range.present &&
+        reading->range.count <= LONGEST_KEPT_REPLY)
+        decode_poll(values, reading);
+    else
+        decode_all(values, reading);
 }

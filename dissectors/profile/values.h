@@ -1,6 +1,7 @@
 // Turns a message's words into values, by a station's profile and what it has shown before.
 #pragma once
 
+#include "dissectors/profile/last_reply.h"
 #include "dissectors/profile/stations.h"
 
 enum { SHOW_CACHE = 128 };
@@ -14,15 +15,19 @@ typedef struct {
 
 // Zeroed at first. It holds one record's values.
 typedef struct {
-    Value items[MAX_WORDS];
+    Value *items; // in `own_items`, or in one of `last_replies`, as are the facts
     size_t count;
-    Fact facts[MAX_FACTS];
+    Fact *facts;
     size_t fact_count;
+    size_t fresh_count, texts_used;
+    bool has_halves;
+    bool scales_hold;      // nothing has changed since they were evaluated for this very poll
     Fact fresh[MAX_FACTS]; // the needed registers in this very message
-    size_t fresh_count;
     char texts[16384];
-    size_t texts_used;
     CachedShow shows[SHOW_CACHE];
+    LastReplies last_replies;
+    Fact own_facts[MAX_FACTS];
+    Value own_items[MAX_WORDS];
 } Values;
 
 // Words from a station, and where they belong.
@@ -38,6 +43,10 @@ typedef struct {
     Nanos time;
 } Reading;
 
+// Empties it for the next record.
+void values_begin(Values *values);
+void values_free(Values *values);
+// Once for a record.
 void values_decode(Values *values, const Reading *reading);
 // Keeps the registers that scales depend on. With `forget`, marks them unknown instead.
 void values_learn(Values *values, const Reading *reading, bool forget);

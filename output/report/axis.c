@@ -11,7 +11,7 @@ Nanos record_position(const Record *record) {
 }
 
 Nanos record_end_position(const Record *record) {
-    return frame_is_timed(record->frame) ? MAX(frame_end(record->frame).latest, record->t)
+    return frame_is_timed(record->frame) ? MAX(record->end.latest, record->t)
                                          : record_position(record) + RECORD_STEP * 4 / 5;
 }
 

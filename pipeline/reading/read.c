@@ -75,7 +75,7 @@ static bool take_frame(void *context, const Frame *frame, const Stored *stored) 
     if (stored && reading->rejudging)
         rejudging_add(reading->rejudging, frame, stored);
     else
-        pipeline_take(reading->pipeline, frame, stored);
+        pipeline_take(reading->pipeline, frame, stored, stored ? 0 : ALL_KINDS);
     return pipeline_wants_more(reading->pipeline);
 }
 

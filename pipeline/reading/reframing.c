@@ -11,6 +11,7 @@ typedef struct Legacy {
     uint64_t start, end;
     bool given;
     StoredCopy copy;
+    FindingSet reopened;
     struct Legacy *next;
 } Legacy;
 
@@ -25,7 +26,7 @@ struct Reframing {
     char note[MAX_NOTE + 1];
 };
 
-static void inherit(Reframing *reframing, Legacy *legacy) {
+static void inherit(Reframing *reframing, Legacy *legacy, FindingSet *reopened) {
     Stored *inherited = &reframing->inherited;
     const Stored *stored = &legacy->copy.stored;
     inherited->redacted |= stored->redacted;
@@ -34,17 +35,17 @@ static void inherit(Reframing *reframing, Legacy *legacy) {
     legacy->given = true;
     for (size_t i = 0; i < stored->finding_count && inherited->finding_count < MAX_FINDINGS; i++)
         reframing->findings[inherited->finding_count++] = stored->findings[i];
-    inherited->reopened &= stored->reopened;
+    *reopened &= legacy->reopened;
     join_notes(reframing->note, stored->note);
 }
 
-static const Stored *recall(void *context, const Frame *frame) {
+static const Stored *recall(void *context, const Frame *frame, FindingSet *reopened) {
     Reframing *reframing = context;
-    reframing->inherited = (Stored){.findings = reframing->findings, .note = reframing->note, .reopened = ALL_KINDS};
+    reframing->inherited = (Stored){.findings = reframing->findings, .note = reframing->note};
     reframing->note[0] = '\0';
     uint64_t end = reframing->framed += frame->bytes.length;
     for (Legacy *legacy; (legacy = reframing->first) && (legacy->start < end || legacy->end <= end);) {
-        inherit(reframing, legacy);
+        inherit(reframing, legacy, reopened);
         if (legacy->end > end)
             break;
         reframing->first = legacy->next;
@@ -85,8 +86,9 @@ void reframing_flush(Reframing *reframing) {
     reframing->pipeline->recall = NULL;
 }
 
-static void bequeath(Reframing *reframing, const Frame *frame, const Stored *stored) {
+static void bequeath(Reframing *reframing, const Frame *frame, const Stored *stored, FindingSet reopened) {
     Legacy *legacy = allocate(1, sizeof *legacy);
+    legacy->reopened = reopened;
     legacy->start = reframing->added;
     legacy->end = reframing->added + frame->bytes.length;
     stored_copy_set(&legacy->copy, frame, stored);
@@ -115,7 +117,8 @@ static void add_pieces(Reframing *reframing, const Frame *frame, Line framed_by)
     }
 }
 
-void reframing_add(Reframing *reframing, const Frame *frame, Line framed_by, const Stored *stored, uint64_t missing) {
+void reframing_add(Reframing *reframing, const Frame *frame, Line framed_by, const Stored *stored, FindingSet reopened,
+                   uint64_t missing) {
     Pipeline *pipeline = reframing->pipeline;
     if (missing || !pipeline->recall || frame->events & EVENTS_OF_LISTENING ||
         !line_equal(frame->line, pipeline->line)) {
@@ -129,7 +132,7 @@ void reframing_add(Reframing *reframing, const Frame *frame, Line framed_by, con
     }
     decoder_recall(pipeline->decoder, frame, stored);
     if (stored->redacted || *stored->note || stored->finding_count)
-        bequeath(reframing, frame, stored);
+        bequeath(reframing, frame, stored, reopened);
     reframing->added += frame->bytes.length;
     add_pieces(reframing, frame, framed_by);
 }

@@ -10,5 +10,6 @@ Reframing *reframing_new(Pipeline *pipeline);
 // Takes NULL too.
 void reframing_free(Reframing *reframing);
 // `frame` has the new settings, and `framed_by` are the old ones. `missing` records were cut out just before it.
-void reframing_add(Reframing *reframing, const Frame *frame, Line framed_by, const Stored *stored, uint64_t missing);
+void reframing_add(Reframing *reframing, const Frame *frame, Line framed_by, const Stored *stored, FindingSet reopened,
+                   uint64_t missing);
 void reframing_flush(Reframing *reframing);

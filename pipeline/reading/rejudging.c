@@ -25,6 +25,7 @@ static const struct {
 
 struct Rejudging {
     Pipeline *pipeline;
+    bool restates; // the user gave line settings or a latency
     uint64_t last_n;
     uint64_t unbroken_from; // no record from this one on is missing; 0 in a capture that is whole so far
     Reframing *reframing;   // NULL until the line settings differ
@@ -38,11 +39,12 @@ struct Rejudging {
 
 Rejudging *rejudging_new(Pipeline *pipeline) {
     const Settings *settings = pipeline->settings;
-    if (!settings->devices.count && !settings->has_latency && !settings->has_timeout && !settings->read.baud_given &&
-        !settings->read.format_given)
+    bool restates = settings->has_latency || settings->read.baud_given || settings->read.format_given;
+    if (!restates && !settings->devices.count && !settings->has_timeout)
         return NULL;
     Rejudging *rejudging = allocate(1, sizeof *rejudging);
     rejudging->pipeline = pipeline;
+    rejudging->restates = restates;
     return rejudging;
 }
 
@@ -56,7 +58,7 @@ void rejudging_free(Rejudging *rejudging) {
 static const Frame *restate(Rejudging *rejudging, const Frame *frame) {
     const Settings *settings = rejudging->pipeline->settings;
     const ReadSettings *read = &settings->read;
-    if (!read->format_given && !read->baud_given && !settings->has_latency)
+    if (!rejudging->restates)
         return frame;
     Frame restated = *frame;
     restated.line = read->format_given ? read->line : frame->line;
@@ -85,43 +87,57 @@ static bool is_out_of_reach(const Rejudging *rejudging, const Finding *finding, 
     return request && (request < rejudging->unbroken_from || request == n);
 }
 
-static const Stored *reopen(Rejudging *rejudging, const Stored *stored, unsigned changed) {
+static FindingSet provable_in_a_part(const Pipeline *pipeline, const Frame *frame, const Frame *restated,
+                                     const Stored *stored) {
+    unsigned changed = changes(pipeline, frame, restated, stored);
+    FindingSet kinds = ALL_KINDS;
+    for (size_t i = 0; i < COUNT(NEEDING_HISTORY); i++)
+        if (!(NEEDING_HISTORY[i].undone_by & changed))
+            kinds &= ~kind_bit(NEEDING_HISTORY[i].kind);
+    return kinds;
+}
+
+static const Stored *without_reopened(Rejudging *rejudging, const Stored *stored, FindingSet reopened) {
     Stored *kept = &rejudging->kept;
     *kept = *stored;
-    kept->reopened = ALL_KINDS;
-    for (size_t i = 0; rejudging->unbroken_from && i < COUNT(NEEDING_HISTORY); i++)
-        if (!(NEEDING_HISTORY[i].undone_by & changed))
-            kept->reopened &= ~kind_bit(NEEDING_HISTORY[i].kind);
     kept->findings = rejudging->findings;
     kept->finding_count = 0;
     for (const Finding *finding = stored->findings; finding < stored->findings + stored->finding_count; finding++)
-        if (!(kept->reopened & kind_bit(finding->kind)) || is_out_of_reach(rejudging, finding, stored->n))
+        if (!(reopened & kind_bit(finding->kind)) || is_out_of_reach(rejudging, finding, stored->n))
             rejudging->findings[kept->finding_count++] = *finding;
     return kept;
 }
 
-static void pass_on(Rejudging *rejudging, const Frame *frame, const Stored *stored) {
+static void pass_on_restated(Rejudging *rejudging, const Frame *frame, const Stored *stored, uint64_t missing) {
     Pipeline *pipeline = rejudging->pipeline;
-    uint64_t missing = stored->n > rejudging->last_n ? stored->n - rejudging->last_n - 1 : 0;
-    if (stored->n != rejudging->last_n + 1)
-        rejudging->unbroken_from = stored->n;
-    rejudging->last_n = stored->n;
-    if (!pipeline->settings->has_timeout)
-        pipeline_set_timeout(pipeline, stored->timeout);
     const Frame *restated = restate(rejudging, frame);
-    unsigned changed = changes(pipeline, frame, restated, stored);
-    const Stored *kept = reopen(rejudging, stored, changed);
+    FindingSet reopened = rejudging->unbroken_from ? provable_in_a_part(pipeline, frame, restated, stored) : ALL_KINDS;
+    const Stored *kept = without_reopened(rejudging, stored, reopened);
     // Only times make the framing depend on the line settings.
     bool has_gaps = frame_is_timed(frame) && !frame->stream;
-    if (has_gaps && changed & BY_LINE && !rejudging->reframing)
+    if (has_gaps && !rejudging->reframing && !line_equal(frame->line, restated->line))
         rejudging->reframing = reframing_new(pipeline);
     if (has_gaps && rejudging->reframing) {
-        reframing_add(rejudging->reframing, restated, frame->line, kept, missing);
+        reframing_add(rejudging->reframing, restated, frame->line, kept, reopened, missing);
         return;
     }
     if (rejudging->reframing)
         reframing_flush(rejudging->reframing);
-    pipeline_take(pipeline, restated, kept);
+    pipeline_take(pipeline, restated, kept, reopened);
+}
+
+static inline void pass_on(Rejudging *rejudging, const Frame *frame, const Stored *stored) {
+    Pipeline *pipeline = rejudging->pipeline;
+    uint64_t last_n = rejudging->last_n;
+    if (stored->n != last_n + 1)
+        rejudging->unbroken_from = stored->n;
+    rejudging->last_n = stored->n;
+    if (!pipeline->settings->has_timeout)
+        pipeline_set_timeout(pipeline, stored->timeout);
+    if (rejudging->restates || rejudging->unbroken_from || stored->finding_count)
+        pass_on_restated(rejudging, frame, stored, stored->n > last_n ? stored->n - last_n - 1 : 0);
+    else
+        pipeline_take(pipeline, frame, stored, ALL_KINDS);
 }
 
 static void release(Rejudging *rejudging) {

@@ -17,10 +17,9 @@ typedef struct {
 
 static Block block_of(const Record *record) {
     const Frame *frame = record->frame;
-    Block block = {MAX(frame_end(frame).latest - frame_start(frame).latest, 1), !record->message ? "damage"
-                                                                                : frame->role == ROLE_REQUEST
-                                                                                    ? "request"
-                                                                                    : "reply"};
+    Block block = {MAX(record->end.latest - record->start.latest, 1), !record->message              ? "damage"
+                                                                      : frame->role == ROLE_REQUEST ? "request"
+                                                                                                    : "reply"};
     snprintf(block.name, sizeof block.name, "%s #%llu", record->message ? block.style : frame_kind_name(frame->kind),
              (unsigned long long)record->n);
     return block;
