@@ -74,7 +74,8 @@ static Request *find_request(Pairing *pairing, const Record *record, Nanos timeo
         newest = newest ? newest : request;
         bool fits = request->damaged || !record->message || reply_fit(&request->head, record->message) == REPLY_FITS;
         // An older request is a candidate only while it is the one just before: the master's last timeout.
-        if (!request->answered && fits && (request == newest || back <= 2))
+        // A damaged one timed out because no station took it.
+        if (!request->answered && fits && (request == newest || (back <= 2 && !request->damaged)))
             return request;
     }
     if (newest && newest->answered && pairing->last_frame != pairing->last_answer)

@@ -11,6 +11,9 @@ static uint64_t cuts_of(const Inquiry *inquiry, int station, const Sender *sende
     *symptoms = cut;
     if (sender->two_short < TELLING_CUTS || !is_share(sender->two_short + cuts, sender->damaged, 90))
         return cuts;
+    // With no CRC, nothing shows that the rest is sound, and a collision too can leave a frame two bytes short.
+    if (sender->two_short < 4 * ENOUGH && !is_share(sender->damaged, unclaimed(inquiry, EVERYONE, DAMAGE), 50))
+        return cuts;
     *symptoms |= cut == ONLY(REQUEST_CUT) ? REQUEST_DAMAGE : REPLY_DAMAGE;
     return cuts + sender->two_short;
 }

@@ -69,11 +69,14 @@ static bool find_slowness(Inquiry *inquiry, int at, Nanos wait, Buffer *sentence
                    plural(late));
         if (inquiry->evidence->timed)
             put_format(sentence, ", taking up to %s", duration(timings->late_delays.most).text);
-        *confidence = likely_if(late >= 3 || timings->retry_delays.count >= ENOUGH);
+        // Some masters stop waiting at any reply, such as a second one to the request before.
+        bool cut_short = unclaimed(inquiry, EVERYONE, ONLY(TWICE)) >= late;
+        *confidence = likely_if(!cut_short && (late >= 3 || timings->retry_delays.count >= ENOUGH));
         return true;
     }
-    if (station->misses < ENOUGH || !is_steady(inquiry->evidence, &timings->waits, 0.6) ||
-        !is_never_quick(station, wait))
+    // Requests that often start too soon for any timeout are another master's, and end these waits too.
+    if (station->misses < ENOUGH || station->misses < unclaimed(inquiry, EVERYONE, ONLY(INTERRUPTED)) ||
+        !is_steady(inquiry->evidence, &timings->waits, 0.6) || !is_never_quick(station, wait))
         return false;
     *confidence = LIKELY;
     if (timings->retry_delays.count >= ENOUGH &&
@@ -120,26 +123,29 @@ static Nanos wait_for(const Timings *timings) {
     return timings ? samples_quantile(timings->late_waits.count ? &timings->late_waits : &timings->waits, 0.3) : 0;
 }
 
-static const StationEvidence *most_missed(const Evidence *evidence) {
-    const StationEvidence *worst = evidence->stations;
-    for (const StationEvidence *station = worst; station < evidence->stations + STATIONS; station++)
-        worst = station->answered && station->misses > worst->misses ? station : worst;
-    return worst;
+// Some masters stop waiting at any bytes, so one station's late reply cuts short the wait for the next.
+static bool is_cut_short(const Evidence *evidence, const StationEvidence *station, Nanos wait) {
+    uint64_t late = station->timings->late_delays.count;
+    for (const StationEvidence *other = evidence->stations; other < evidence->stations + STATIONS; other++) {
+        if (!other->answered || !other->timings)
+            continue;
+        bool as_often = other->misses > station->misses || (late && other->timings->late_delays.count >= late);
+        if (as_often && 3 * wait < 2 * wait_for(other->timings))
+            return true;
+    }
+    return false;
 }
 
 void suspect_short_timeout(Inquiry *inquiry) {
     const Evidence *evidence = inquiry->evidence;
-    const StationEvidence *worst = most_missed(evidence);
     Buffer sentence = {0};
     for (int at = 1; at < STATIONS; at++) {
         const Timings *timings = evidence->stations[at].timings;
         Confidence confidence;
         Nanos wait = wait_for(timings);
         sentence.length = 0;
-        // Some masters stop waiting at any bytes, so one station's late reply cuts short the wait for the next.
-        if (3 * wait < 2 * wait_for(worst->timings) && evidence->stations[at].misses < worst->misses)
-            continue;
-        if (!timings || !find_slowness(inquiry, at, wait, &sentence, &confidence))
+        if (!timings || !find_slowness(inquiry, at, wait, &sentence, &confidence) ||
+            is_cut_short(evidence, &evidence->stations[at], wait))
             continue;
         Suspect *named = suspect(inquiry, CAUSE_TIMEOUT_TOO_SHORT, confidence, CULPRIT_MASTER,
                                  "the master's timeout is too short for %s");

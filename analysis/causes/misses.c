@@ -117,7 +117,9 @@ static void name_needs_silence(Inquiry *inquiry, int at, Confidence confidence) 
 static void name_ignored(Inquiry *inquiry, int at, const Poll *poll) {
     Buffer bytes = {0};
     put_hex_spaced(&bytes, (Bytes){poll->bytes, MIN(poll->length, 6)});
-    Suspect *named = suspect(inquiry, CAUSE_OWN + FINDING_NO_RESPONSE, LIKELY, CULPRIT_STATION,
+    // Another master may keep in step with this one, and spoil the same request each time.
+    Confidence confidence = likely_if(!is_established(inquiry, CAUSE_SECOND_MASTER));
+    Suspect *named = suspect(inquiry, CAUSE_OWN + FINDING_NO_RESPONSE, confidence, CULPRIT_STATION,
                              "%s ignores some requests, and answers others");
     if (suspect_station(named, at, "%s ignore some requests, and answer others"))
         say_evidence(named, "Station %d never answered the request that begins %s, in %llu tries.", at,

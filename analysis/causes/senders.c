@@ -124,8 +124,14 @@ static Suspect *name_by_shape(Inquiry *inquiry, int at, uint64_t damaged, Confid
                        !is_share(replies->keeps_head, damaged, 85);
     if (computes_wrongly(replies))
         return name_wrong_checksum(inquiry, at, replies);
+    // One wrong bit is no pattern, and nor are a few beside a cause that garbles frames too.
+    bool has_rival = damaged < replies->damaged || is_established(inquiry, CAUSE_TIMEOUT_TOO_SHORT);
     if (is_share(one_bit, damaged, NOISE_ONE_BIT_PERCENT))
-        return name_weak(inquiry, at, confidence, one_bit);
+        return name_weak(inquiry, at, MIN(confidence, likely_if(one_bit >= (has_rival ? ENOUGH : 2))), one_bit);
+    // The other marks are counted over all its damage, the rival's included.
+    // And neither a clock nor a collision keeps to a reply's last byte.
+    if (has_rival || is_share(unclaimed(inquiry, at, ONLY(REPLY_CUT)), damaged, 25))
+        confidence = POSSIBLE;
     if (two_drivers && is_share(replies->in_a_row + 1, damaged, 60) &&
         damaged > rival_events(inquiry, ONLY(REPLY_GARBLED)) / 4) {
         Suspect *named = name_duplicate(inquiry, at, replies->too_long ? confidence : POSSIBLE);

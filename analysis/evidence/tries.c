@@ -169,6 +169,7 @@ static Timings *timings_of(StationEvidence *station) {
 }
 
 static Symptom note_late(Evidence *evidence, StationEvidence *station, const Try *try, Nanos time) {
+    evidence->polls[try->poll].answered |= try->sound;
     if (try->fault == SYMPTOM_INTERRUPTED)
         return SYMPTOM_INTERRUPTED;
     Timings *timings = timings_of(station);
@@ -201,7 +202,7 @@ Symptom tries_answer(Evidence *evidence, Tries *tries, const Record *record) {
     bool awaited = frame->stream ? record->asked.n && !record->asked.answered : last->made && !last->answered;
     bool timely =
         awaited && !record->asked.overtaken && !last->passed && !findings_have(record->findings, FINDING_LATE_RESPONSE);
-    bool for_earlier = !frame->stream && earlier->made && !earlier->answered &&
+    bool for_earlier = !frame->stream && earlier->made && earlier->sound && !earlier->answered &&
                        (!awaited || (!timely && !last->passed && record->asked.overtaken));
     if (!frame->station || timely)
         note_timely(evidence, station, record);

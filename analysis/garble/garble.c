@@ -161,6 +161,12 @@ static bool has_ruling_byte(const Garble *garble) {
     return false;
 }
 
+// Swapped wires leave a frame about its length, and even coarse times show if the bytes come in ones and twos.
+static bool is_too_sparse_for_frames(const Garble *garble) {
+    return 4 * ((uint64_t)garble->bursts[1] + 2 * (uint64_t)garble->bursts[2] + 3 * (uint64_t)garble->bursts[3]) >
+           3 * (uint64_t)garble->total;
+}
+
 GarbleTheory garble_weigh(Garble *garble) {
     GarbleTheory result = {.heard_as = garble->line};
     if (garble->strangers)
@@ -176,6 +182,8 @@ GarbleTheory garble_weigh(Garble *garble) {
     for (size_t i = garble->theory_count; i-- > 0;) {
         // The theories stand in the order of how common they are, which settles near ties.
         scores[i] = likelihood(garble, &garble->theories[i]) - 0.4 * (double)i;
+        if (garble->theories[i].inverted && is_too_sparse_for_frames(garble))
+            scores[i] = -INFINITY;
         if (garble->theories[i].innocent)
             innocent = patterned && garble->theories[i].random ? innocent : fmax(innocent, scores[i]);
         else if (scores[i] > scores[best])

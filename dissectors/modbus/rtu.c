@@ -1,4 +1,5 @@
 // Modbus RTU: a binary body and a CRC, low byte first. Nothing marks a frame's start or end but silence.
+#include "core/pulse.h"
 #include "dissectors/modbus/body.h"
 #include "dissectors/modbus/crc16.h"
 #include "dissectors/modbus/shape.h"
@@ -134,6 +135,21 @@ static bool lacks_last_byte(Bytes frame, const Party *parties) {
     return exact && ways[0].answer == PROBE_FRAME && ways[0].length == frame.length + 1;
 }
 
+static bool is_known(const Party *parties, int station) {
+    return parties[station].seen || parties[station].waiting;
+}
+
+// A shower of pulses is tried at every place and length, so now and then a piece of it passes the CRC.
+static bool is_shower(Bytes frame, const Party *parties) {
+    enum { PULSES_PERCENT = 80 };
+    if (!byte_is_pulse(frame.data[0]) || frame.data[1] < MODBUS_EXCEPTION || is_known(parties, frame.data[0]))
+        return false;
+    size_t pulses = 0;
+    for (size_t i = 0; i < frame.length; i++)
+        pulses += frame.data[i] && byte_is_pulse(frame.data[i]);
+    return 100 * pulses >= PULSES_PERCENT * frame.length;
+}
+
 static Probe probe_unknown(Bytes bytes, const Party *parties, size_t above) {
     int function = bytes_at(bytes, 1);
     // After FF FF the CRC is zero, and any number of zeros keeps it so.
@@ -142,9 +158,10 @@ static Probe probe_unknown(Bytes bytes, const Party *parties, size_t above) {
     uint16_t crc = CRC16_START;
     for (size_t length = 1; length <= MIN(bytes.length, LONGEST); length++) {
         crc = crc16_add(crc, bytes.data[length - 1]);
-        if (crc == 0 && length >= SHORTEST && length > above &&
-            !lacks_last_byte(bytes_slice(bytes, 0, length), parties))
-            return describe_unknown(bytes_slice(bytes, 0, length), parties);
+        Bytes frame = {bytes.data, length};
+        if (crc == 0 && length >= SHORTEST && length > above && !lacks_last_byte(frame, parties) &&
+            !is_shower(frame, parties))
+            return describe_unknown(frame, parties);
     }
     return NOTHING;
 }
@@ -161,10 +178,6 @@ static Damage diagnose(Bytes bytes) {
     else if (crc16_locate(bytes, &damage.byte, &damage.bit))
         damage.kind = DAMAGE_ONE_BIT;
     return damage;
-}
-
-static bool is_known(const Party *parties, int station) {
-    return parties[station].seen || parties[station].waiting;
 }
 
 static bool repair(Bytes bytes, size_t length, const Party *parties, Guess *guess) {

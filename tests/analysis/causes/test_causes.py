@@ -241,6 +241,58 @@ def test_several_faults_are_each_named(faults):
         assert_accounted_for(lines)
 
 
+def ringing_tail(bus):
+    """The victim cuts its last byte, and the undriven line then adds a pulse or two."""
+    def spoil(reply, now):
+        pulses = bytes(bus.rng.choices(PULSES, k=bus.rng.choice((0, 0, 2))))
+        return reply if bus.rng.random() < 0.3 else reply[:-1 - len(pulses) // 2] + pulses
+    bus.victim.spoil = spoil
+
+
+def rarely_two_short(bus):
+    bus.stations[3].spoil = lambda reply, now: reply[:-2] if bus.rng.random() < 0.1 else reply
+
+
+@pytest.mark.parametrize("faults, innocent", [
+    ((ringing_tail,), {"station-clock", "weak-station"}),
+    ((colliding_twins, rarely_two_short), {"driver-released-early"}),
+], ids=["what a cut leaves", "short replies among collisions"])
+def test_what_one_fault_leaves_over_is_not_taken_for_another(faults, innocent):
+    for seed in range(1, 7):
+        lines = verdict(planted(seed, *faults), "timer-16ms")
+        assert of_type(lines, "cause") and not {cause["id"] for cause in firm(lines)} & innocent, seed
+
+
+REQUEST, REPLY = rtu("05 03 0000 0001"), rtu("05 03 02 0007")
+
+
+def test_a_second_reply_is_no_late_answer_to_a_damaged_try():
+    wire = Wire(9600).ask(100, REQUEST).answer(9, REPLY)
+    for _ in range(4):
+        wire.junk(100, REQUEST[:-1] + b"\xFF").ask(900, REQUEST).answer(9, REPLY).answer(60, REPLY)
+    lines = jsonl("check", "-", *wire.flags, stdin=wire.exact(), status=1)
+    assert {problem["id"] for problem in of_type(lines, "problem")} == {"crc", "unexpected-response"}
+    assert {cause["id"] for cause in firm(lines)} == {"driver-released-early", "duplicate-address"}
+
+
+def test_a_wait_that_a_late_reply_cuts_short_is_no_timeout():
+    slow, quick = ((rtu(f"{station} 03 0000 0001"), rtu(f"{station} 03 02 0007")) for station in ("05", "09"))
+    wire = Wire(19200).ask(100, slow[0]).answer(190, slow[1])
+    for _ in range(12):
+        wire.ask(100, slow[0]).ask(200, quick[0]).answer(40, slow[1]).ask(5, rtu("0B 03 0000 0001"))
+        wire.answer(5, rtu("0B 03 02 0007")).answer(10, quick[1])
+    wire.ask(100, quick[0])
+    lines = jsonl("check", "-", *wire.flags, stdin=wire.exact(), status=1)
+    assert [(cause["id"], cause["stations"]) for cause in firm(lines)] == [("timeout-too-short", [5])]
+
+
+def test_a_shower_that_passes_the_crc_by_chance_is_no_station():
+    shower = with_crc(b"\xFF\xFD" + bytes(random.Random(1).choices(PULSES[:4], k=20)))
+    wire = Wire(9600).ask(100, REQUEST).answer(9, REPLY).junk(50, shower).ask(50, REQUEST).answer(9, REPLY)
+    lines = jsonl("check", "-", *wire.flags, stdin=wire.exact(), status=None)
+    assert [station["station"] for station in of_type(lines, "station")] == [5]
+
+
 @pytest.mark.parametrize("fault", FAULTS, ids=lambda fault: fault.__name__)
 def test_a_short_capture_claims_nothing_false(fault):
     for seed in SEEDS:
