@@ -309,9 +309,9 @@ void decoder_decode(Decoder *decoder, const Frame *frame, const Stored *stored, 
     }
     if (record->message && record->asked.n && !record->asked.damaged)
         record->fit = reply_fit(&record->asked.head, record->message);
-    if (station && record_is(record, ROLE_REQUEST))
+    if (station && record->message && frame->role == ROLE_REQUEST)
         decode_request(decoder, station, record->message);
-    else if (station && record_is(record, ROLE_RESPONSE))
+    else if (station && record->message)
         decode_response(decoder, station, request, record);
     if (record->redacted)
         hide_secrets(values);

@@ -71,5 +71,5 @@ def test_bytes_that_come_in_ones_and_twos_are_no_swapped_frames(heard):
     """A far faster bus leaves a byte or two of each frame, and one poll makes the same few again and again."""
     upside_down = [byte for record in overheard((heard, "8N1"), (heard, "8N1"), inverted=True, coarse=True)
                    for byte in bytes.fromhex(record["hex"])]
-    log = "".join(f"{0.1 + at * 0.04:.3f} {bytes(upside_down[at:at + 2]).hex(' ')}\n" for at in range(0, len(upside_down), 2))
+    log = hex_log((0.1 + at * 0.04, bytes(upside_down[at:at + 2])) for at in range(0, len(upside_down), 2))
     assert "swapped-wires" not in {line.get("id") for line in jsonl("check", "-", "-b", heard, stdin=log, status=1)}
