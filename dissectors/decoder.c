@@ -311,7 +311,7 @@ void decoder_decode(Decoder *decoder, const Frame *frame, const Stored *stored, 
         record->fit = reply_fit(&record->asked.head, record->message);
     if (station && record->message && frame->role == ROLE_REQUEST)
         decode_request(decoder, station, record->message);
-    else if (station && record->message)
+    else if (station && record->message && frame->role == ROLE_RESPONSE)
         decode_response(decoder, station, request, record);
     if (record->redacted)
         hide_secrets(values);
