@@ -107,7 +107,7 @@ function checks.record(keys, positions, required)
     for key, item in next, checks.table(value, name) do
       local named = positions[key] or key
       local check = keys[named] or fail("unknown key %s%s", checks.describe(key), name == "" and "" or " in " .. name)
-      copy[named] = check(item, prefix == "" and named or prefix .. named)
+      copy[named] = check(item, prefix .. named)
     end
     for i = 1, #required do
       if copy[required[i]] == nil then fail("%s%s is missing", prefix, required[i]) end

@@ -76,7 +76,8 @@ static void describe_misfit(Buffer *text, ReplyFit fit, const Heading *request, 
         put_text(text, "has a length or layout that its function does not allow");
 }
 
-SELDOM static void report_misfit(const Record *record, ReplyFit fit) {
+SELDOM static void report_misfit(const Record *record) {
+    ReplyFit fit = record->fit;
     Buffer text = {0};
     describe_misfit(&text, fit, &record->asked.head, record->message);
     Finding *finding = findings_add(
@@ -143,7 +144,7 @@ void replies_examine(Replies *replies, const Record *record) {
     if (is_refusal(record))
         report_exception(record);
     if (record->fit != REPLY_UNASKED && record->fit != REPLY_FITS && !record->asked.answered)
-        report_misfit(record, record->fit);
+        report_misfit(record);
     if (!record->device)
         return;
     int faults = 0;

@@ -142,7 +142,7 @@ static void add_bus_time(Poll *poll, const Record *record) {
     if (!frame_is_timed(frame) || frame->stream)
         return;
     Nanos char_time = record->char_time;
-    poll->word_time = head->holds_bits ? char_time * (Nanos)head->word_size / 8 : char_time * (Nanos)head->word_size;
+    poll->word_time = char_time * (Nanos)head->word_size / (head->holds_bits ? 8 : 1);
     Nanos delay = poll->delay_count ? poll->delay_sum / poll->delay_count : record->asked.delay.least;
     poll->overhead += (Nanos)(poll->request_length + frame->bytes.length) * char_time + delay +
                       line_silence_limit(frame->line) - poll->word_time * poll->entry.read.count;

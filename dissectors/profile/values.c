@@ -222,7 +222,8 @@ static void decode_half(Values *values, const Reading *reading, bool is_first, V
 }
 
 // The value that starts at word `i`, whose register is `at`. `address` is that word's in the profile.
-static void decode_value(Values *values, const Reading *reading, const Register *at, int32_t address, int32_t i,
+// True if the message holds only a part of that register's number.
+static bool decode_value(Values *values, const Reading *reading, const Register *at, int32_t address, int32_t i,
                          Value *value) {
     Range range = reading->range;
     uint16_t word = reading->words[i];
@@ -245,9 +246,10 @@ static void decode_value(Values *values, const Reading *reading, const Register 
         value->words = (size_t)at->words;
         interpret(values, reading, reading->words + i, value);
     } else {
-        values->has_halves = true;
         decode_half(values, reading, at->address == address, value);
+        return true;
     }
+    return false;
 }
 
 // Gives the profile's address of the first word.
@@ -257,15 +259,18 @@ static int32_t decode_all(Values *values, const Reading *reading) {
     if (device)
         gather_fresh(values, reading);
     int32_t first = range.address - (device ? origin_of(values, reading) : 0);
-    values->has_halves = false;
-    for (int32_t i = 0; i < range.count; i += (int32_t)values->items[values->count++].words)
-        decode_value(values, reading, device ? device_register(device, range.table, first + i) : NULL, first + i, i,
-                     &values->items[values->count]);
+    bool halves = false;
+    for (int32_t i = 0; i < range.count;) {
+        const Register *at = device ? device_register(device, range.table, first + i) : NULL;
+        Value *value = &values->items[values->count++];
+        halves |= decode_value(values, reading, at, first + i, i, value);
+        i += (int32_t)value->words;
+    }
     if (!reading->station->device && !reading->signed_words && !table_has_bits(range.table))
         guess_floats(reading->words, values->count, values->items);
     if (device && reading->trusted)
         keep_fresh(values, reading, false);
-    if (reading->written && !values->has_halves)
+    if (reading->written && !halves)
         reading->station->half.present = false;
     return first;
 }

@@ -20,7 +20,6 @@ typedef struct {
     Fact *facts;
     size_t fact_count;
     size_t fresh_count, texts_used;
-    bool has_halves;
     bool scales_hold;      // nothing has changed since they were evaluated for this very poll
     Fact fresh[MAX_FACTS]; // the needed registers in this very message
     char texts[16384];
