@@ -63,7 +63,7 @@ static void read_observer(Items *items, Observer *observer) {
     take_text(items, false, observer->driver, sizeof observer->driver);
 }
 
-static void read_pieces(Items *items, Unpacked *out) {
+static void read_pieces(Items *items, PacketParts *parts, Unpacked *out) {
     Piece last = {.time = out->stored.t};
     uint64_t step = 0; // unsigned, since the change from one step to the next may wrap
     size_t count = 0;
@@ -72,20 +72,20 @@ static void read_pieces(Items *items, Unpacked *out) {
         step = (items->is_text ? step : 0) + (uint64_t)take_signed(items, INT64_MIN, INT64_MAX);
         last.time += within(items, (Nanos)step, -TIME_LIMIT - last.time, TIME_LIMIT - last.time);
         last.late = take_from(items, last.late, LATE_UNTIMED, LATE_LIMIT);
-        out->pieces[count] = last;
+        parts->pieces[count] = last;
     }
     out->frame.piece_count = count;
 }
 
-static void read_errors(Items *items, Unpacked *out) {
-    out->frame.errors = memset(out->errors, 0, sizeof out->errors);
+static void read_errors(Items *items, PacketParts *parts, Unpacked *out) {
+    out->frame.errors = memset(parts->errors, 0, sizeof parts->errors);
     while (field_goes_on(items)) {
         size_t at = (size_t)take_unsigned(items, MAX_FRAME - 1);
-        out->errors[at] = (uint8_t)take_unsigned(items, UINT8_MAX);
+        parts->errors[at] = (uint8_t)take_unsigned(items, UINT8_MAX);
     }
 }
 
-static void read_asked(Items *items, Stored *stored) {
+static RequestForm read_asked(Items *items, Stored *stored) {
     Asked *asked = &stored->asked;
     asked->n = (uint64_t)take_from(items, (int64_t)stored->n, 0, RECORD_LIMIT);
     int64_t flags = take_unsigned(items, INT64_MAX);
@@ -101,10 +101,10 @@ static void read_asked(Items *items, Stored *stored) {
     asked->head.write = read_range(items);
     asked->head.number = (int32_t)take_signed(items, -UNLISTED_NUMBERS, UNLISTED_NUMBERS);
     asked->head.echo = (int32_t)take_signed(items, -1, UINT16_MAX);
+    return flags & ASKED_AFTER_SILENCE ? REQUEST_AFTER_SILENCE : REQUEST_TIMED;
 }
 
-static void read_facts(Items *items, Unpacked *out) {
-    Stored *stored = &out->stored;
+static void read_facts(Items *items, PacketParts *parts, Stored *stored) {
     while (field_goes_on(items) && stored->fact_count < MAX_FACTS) {
         int64_t flags = take_unsigned(items, UINT8_MAX);
         Fact fact = {
@@ -112,17 +112,17 @@ static void read_facts(Items *items, Unpacked *out) {
         fact.address = (int32_t)take_unsigned(items, UINT16_MAX);
         fact.word = (uint16_t)take_unsigned(items, UINT16_MAX);
         if (fact.table < TABLES)
-            out->facts[stored->fact_count++] = fact;
+            parts->facts[stored->fact_count++] = fact;
     }
 }
 
-static void read_finding(Items *items, Unpacked *out) {
+static void read_finding(Items *items, PacketParts *parts, Stored *stored) {
     char id[40];
     take_text(items, false, id, sizeof id);
     FindingKind kind = finding_kind(id);
-    if (kind == FINDING_KINDS || out->stored.finding_count == MAX_FINDINGS)
+    if (kind == FINDING_KINDS || stored->finding_count == MAX_FINDINGS)
         return;
-    Finding *finding = &out->findings[out->stored.finding_count++];
+    Finding *finding = &parts->findings[stored->finding_count++];
     finding->kind = kind;
     take_unsigned(items, INT64_MAX); // the severity, which follows from the id
     finding->station = (int)take_signed(items, NO_STATION, STATIONS - 1);
@@ -133,7 +133,8 @@ static void read_finding(Items *items, Unpacked *out) {
     take_text(items, false, finding->text, sizeof finding->text);
 }
 
-static bool read_field(Items *items, int field, Protocols protocols, Unpacked *out) {
+static bool read_field(PacketDecoder *decoder, Items *items, int field, Protocols protocols, Unpacked *out) {
+    PacketParts *parts = &decoder->parts;
     Stored *stored = &out->stored;
     switch (field) {
     case FIELD_RECORD:
@@ -143,29 +144,29 @@ static bool read_field(Items *items, int field, Protocols protocols, Unpacked *o
         read_line(items, &out->frame.line);
         break;
     case FIELD_PIECES:
-        read_pieces(items, out);
+        read_pieces(items, parts, out);
         break;
     case FIELD_ERRORS:
-        read_errors(items, out);
+        read_errors(items, parts, out);
         break;
     case FIELD_SILENCE:
         stored->has_silence = true;
         stored->silence = read_interval(items);
         break;
     case FIELD_ASKED:
-        read_asked(items, stored);
+        decoder->request = read_asked(items, stored);
         break;
     case FIELD_DEVICE:
-        take_text(items, true, out->device, sizeof out->device);
+        take_text(items, true, parts->device, sizeof parts->device);
         break;
     case FIELD_FACTS:
-        read_facts(items, out);
+        read_facts(items, parts, stored);
         break;
     case FIELD_FINDING:
-        read_finding(items, out);
+        read_finding(items, parts, stored);
         break;
     case FIELD_NOTE:
-        take_text(items, true, out->note, sizeof out->note);
+        take_text(items, true, parts->note, sizeof parts->note);
         break;
     case FIELD_OBSERVER:
         read_observer(items, &out->frame.observer);
@@ -179,16 +180,16 @@ static bool read_field(Items *items, int field, Protocols protocols, Unpacked *o
     return !items->reader.overrun;
 }
 
-static PacketKind read_binary_fields(Reader fields, Protocols protocols, Unpacked *out) {
+__attribute__((noinline, flatten)) static PacketKind read_binary_fields(PacketDecoder *decoder, Reader fields, Protocols protocols, Unpacked *out) {
     if (read_u8(&fields) > 1)
         return PACKET_NEWER;
     for (int field; reader_left(&fields) && (field = read_u8(&fields)) != FIELD_END;) {
         Items items = {{.bytes = read_bytes(&fields, read_u16(&fields))}};
-        if (fields.overrun || !read_field(&items, field, protocols, out))
+        if (fields.overrun || !read_field(decoder, &items, field, protocols, out))
             return PACKET_DAMAGED;
     }
-    if (out->shelf.gathered.length)
-        shelf_keep_binary(&out->shelf, out->device);
+    if (decoder->shelf.gathered.length)
+        shelf_keep_binary(&decoder->shelf, out->stored.device);
     return PACKET_OURS;
 }
 
@@ -204,21 +205,56 @@ static bool has_mark(Bytes value, const char *mark) {
     return value.length > strlen(mark) && memcmp(value.data, mark, strlen(mark)) == 0;
 }
 
-static PacketKind read_text_fields(Bytes text, Protocols protocols, Unpacked *out) {
+static inline bool end_field(Items *items) {
+    // A later release may add items to a field.
+    while (has_more(items) && read_u8(&items->reader) != '|')
+        continue;
+    return !items->reader.overrun;
+}
+
+static bool opens_field(Items *items, int field) {
+    return bytes_at(items->reader.bytes, items->reader.position) == FIELD_LETTERS[field] && read_u8(&items->reader);
+}
+
+static bool is_of_refrain(int field) {
+    return field == FIELD_LINE || field == FIELD_OBSERVER || field == FIELD_TIMEOUT || field == FIELD_ASKED ||
+           field == FIELD_DEVICE || field == FIELD_FACTS;
+}
+
+__attribute__((noinline, flatten)) static bool read_rest(PacketDecoder *decoder, Bytes text, Protocols protocols,
+                                                         Unpacked *out) {
+    Items items = {{.bytes = text}, .is_text = true};
+    bool is_refrain = true;
+    decoder->request = REQUEST_NONE;
+    while (has_more(&items)) {
+        int field = field_with(read_u8(&items.reader));
+        is_refrain &= is_of_refrain(field);
+        if (!read_field(decoder, &items, field, protocols, out) || !end_field(&items))
+            return false;
+    }
+    if (is_refrain)
+        refrains_keep(&decoder->refrains, text, &out->frame, &out->stored, decoder->request);
+    return true;
+}
+
+static PacketKind read_text_fields(PacketDecoder *decoder, Bytes text, Protocols protocols, Unpacked *out) {
     while (text.length && !text.data[text.length - 1])
         text.length--;
     if (!has_mark(text, RECORD_MARK "|"))
         return bytes_at(text, strlen(MAGIC)) == '/' ? PACKET_NEWER : PACKET_DAMAGED;
     Items items = {{.bytes = text, .position = strlen(RECORD_MARK "|")}, .is_text = true};
-    while (has_more(&items)) {
-        if (!read_field(&items, field_with(read_u8(&items.reader)), protocols, out))
+    static const int OPENING[] = {FIELD_SILENCE, FIELD_RECORD, FIELD_PIECES};
+#pragma GCC unroll 3
+    for (size_t i = 0; i < COUNT(OPENING); i++)
+        if (opens_field(&items, OPENING[i]) &&
+            !(read_field(decoder, &items, OPENING[i], protocols, out) && end_field(&items)))
             return PACKET_DAMAGED;
-        // A later release may add items to a field.
-        while (has_more(&items) && read_u8(&items.reader) != '|')
-            continue;
-    }
-    if (out->shelf.gathered.length)
-        shelf_keep(&out->shelf);
+    Bytes rest = bytes_slice(text, items.reader.position, SIZE_MAX);
+    if (!refrains_recall(&decoder->refrains, rest, &out->frame, &out->stored) &&
+        !read_rest(decoder, rest, protocols, out))
+        return PACKET_DAMAGED;
+    if (decoder->shelf.gathered.length)
+        shelf_keep(&decoder->shelf);
     return PACKET_OURS;
 }
 
@@ -238,47 +274,53 @@ static bool is_consistent(const Unpacked *out) {
            (!out->stored.asked.n || (attributed && frame->role == ROLE_RESPONSE));
 }
 
-static void reset(Unpacked *out) {
-    clear_in_line(&out->frame, sizeof out->frame);
-    clear_in_line(&out->stored, sizeof out->stored);
-    out->frame.pieces = out->pieces;
-    out->stored.device = out->device;
-    out->stored.facts = out->facts;
-    out->stored.findings = out->findings;
-    out->stored.note = out->note;
-    out->device[0] = out->note[0] = '\0';
+static void reset(PacketParts *parts, Unpacked *out) {
+    clear_in_line(out, sizeof *out);
+    out->frame.pieces = parts->pieces;
+    out->stored.device = parts->device;
+    out->stored.facts = parts->facts;
+    out->stored.findings = parts->findings;
+    out->stored.note = parts->note;
+    parts->device[0] = parts->note[0] = '\0';
 }
 
-static PacketKind read_tags(Reader *tags, Protocols protocols, Unpacked *out) {
+static PacketKind read_tags(PacketDecoder *decoder, Bytes packet, Protocols protocols, Unpacked *out) {
+    Reader tags = {.bytes = packet};
     Bytes text = {0}, binary = {0};
-    for (uint32_t tag = 1; tag != TAG_END && !tags->overrun;) {
-        uint32_t head = read_u32(tags);
+    for (uint32_t tag = 1; tag != TAG_END;) {
+        if (reader_left(&tags) < sizeof tag)
+            return PACKET_DAMAGED;
+        uint32_t head = read_u32(&tags), length = head & UINT16_MAX;
+        if (reader_left(&tags) < length)
+            return PACKET_DAMAGED;
+        Bytes value = {packet.data + tags.position, length};
+        tags.position += length;
         tag = head >> 16;
-        Bytes value = read_bytes(tags, head & UINT16_MAX);
         if (tag == TAG_TEXT && has_mark(value, PROFILE_MARK))
-            shelf_gather(&out->shelf, value);
+            shelf_gather(&decoder->shelf, value);
         else if (tag == TAG_TEXT && has_mark(value, MAGIC))
             text = value;
+        else if (tag < TAG_BINARY_RECORD)
+            continue;
         else if (tag == TAG_BINARY_RECORD && has_mark(value, MAGIC))
             binary = value;
         else if (tag == TAG_BINARY_PROFILE)
-            put_bytes(&out->shelf.gathered, value.data, value.length);
+            put_bytes(&decoder->shelf.gathered, value.data, value.length);
     }
-    if (tags->overrun)
-        return PACKET_DAMAGED;
+    out->frame.bytes = (Bytes){packet.data + tags.position, reader_left(&tags)};
     if (text.length)
-        return read_text_fields(text, protocols, out);
-    return binary.length ? read_binary_fields((Reader){.bytes = binary, .position = strlen(MAGIC)}, protocols, out)
-                         : PACKET_FOREIGN;
+        return read_text_fields(decoder, text, protocols, out);
+    if (binary.length)
+        return read_binary_fields(decoder, (Reader){.bytes = binary, .position = strlen(MAGIC)}, protocols, out);
+    return PACKET_FOREIGN;
 }
 
 // Inlined throughout, the readers stay in registers: this is the hottest code in reading a capture.
-__attribute__((flatten)) PacketKind packet_decode(Bytes packet, Nanos time, Protocols protocols, Unpacked *out) {
-    reset(out);
-    Reader tags = {.bytes = packet};
-    PacketKind kind = read_tags(&tags, protocols, out);
-    out->frame.bytes = read_bytes(&tags, reader_left(&tags));
-    out->shelf.gathered.length = 0;
+__attribute__((flatten)) PacketKind packet_decode(PacketDecoder *decoder, Bytes packet, Nanos time, Protocols protocols,
+                                                  Unpacked *out) {
+    reset(&decoder->parts, out);
+    PacketKind kind = read_tags(decoder, packet, protocols, out);
+    decoder->shelf.gathered.length = 0;
     if (kind != PACKET_OURS)
         return kind;
     if (!is_consistent(out))
@@ -287,7 +329,12 @@ __attribute__((flatten)) PacketKind packet_decode(Bytes packet, Nanos time, Prot
     stored->asked.head.station = stored->asked.n ? out->frame.station : 0;
     // Without a date the packet's time is t, though another tool may have rounded it.
     stored->origin = time && time - stored->t >= SECOND ? MIN(time - stored->t, TIME_LIMIT) : 0;
-    if (out->shelf.count)
-        shelf_lend(&out->shelf, out->frame.station, stored);
+    if (decoder->shelf.count)
+        shelf_lend(&decoder->shelf, out->frame.station, stored);
     return PACKET_OURS;
+}
+
+void packet_decoder_free(PacketDecoder *decoder) {
+    refrains_free(&decoder->refrains);
+    shelf_free(&decoder->shelf);
 }

@@ -33,15 +33,10 @@ static inline int64_t within(Items *items, int64_t number, int64_t least, int64_
     return 0;
 }
 
-IN_LINE int64_t read_decimal(Items *items) {
-    bool negative = bytes_at(items->reader.bytes, items->reader.position) == '-';
-    items->reader.position += negative;
-    int64_t number = within(items, read_digits(&items->reader), 0, INT64_MAX);
-    return negative ? -number : number;
-}
-
 IN_LINE int64_t take_signed(Items *items, int64_t least, int64_t most) {
-    return within(items, items->is_text ? read_decimal(items) : read_signed_varint(&items->reader), least, most);
+    if (items->is_text)
+        return within(items, read_digits(&items->reader), MAX(least, NO_NUMBER + 1), most);
+    return within(items, read_signed_varint(&items->reader), least, most);
 }
 
 IN_LINE int64_t take_unsigned(Items *items, int64_t most) {

@@ -13,7 +13,7 @@ typedef struct {
 } Entry;
 
 #define USUAL_ENTRY (sizeof(Entry) + 2 * CACHE_LINE)
-#define LARGEST_ENTRY (sizeof(Entry) + sizeof(Unpacked) + MAX_FRAME)
+#define LARGEST_ENTRY (sizeof(Entry) + sizeof(PacketParts) + MAX_FRAME)
 _Static_assert(ROOM > 2 * LARGEST_ENTRY && LARGEST_ENTRY > FETCHED_AHEAD + USUAL_ENTRY, "all must lie inside a tray");
 
 typedef struct {
@@ -25,7 +25,7 @@ typedef struct {
 struct ReadAhead {
     PacketFile *file;
     Protocols protocols;
-    Unpacked *unpacked;
+    PacketDecoder *decoder;
     void (*before_read)(void *context, const Input *input);
     Thread *thread;
     Monitor *monitor;
@@ -55,11 +55,9 @@ static const char *keep_text(uint8_t **free_room, const char *text) {
     return *text ? keep(free_room, text, strlen(text) + 1) : "";
 }
 
-static void keep_packet(uint8_t **free_room, const Unpacked *unpacked, Prepared *packet) {
-    Frame *frame = &packet->frame;
-    Stored *stored = &packet->stored;
-    *frame = unpacked->frame;
-    *stored = unpacked->stored;
+static void keep_packet(uint8_t **free_room, Unpacked *unpacked) {
+    Frame *frame = &unpacked->frame;
+    Stored *stored = &unpacked->stored;
     frame->bytes.data = keep(free_room, frame->bytes.data, frame->bytes.length);
     frame->pieces = keep(free_room, frame->pieces, frame->piece_count * sizeof(Piece));
     frame->errors = frame->errors ? keep(free_room, frame->errors, MAX_FRAME) : NULL;
@@ -79,10 +77,10 @@ static bool fill(const ReadAhead *ahead, Tray *tray) {
         uint8_t *free_room = (uint8_t *)(entry + 1);
         fetch_ahead(entry, true);
         entry->packet.kind = read.link == LINK_EXPORTED_PDU
-                                 ? packet_decode(read.bytes, read.time, ahead->protocols, ahead->unpacked)
+                                 ? packet_decode(ahead->decoder, read.bytes, read.time, ahead->protocols, &entry->packet.unpacked)
                                  : PACKET_FOREIGN;
         if (entry->packet.kind == PACKET_OURS)
-            keep_packet(&free_room, ahead->unpacked, &entry->packet);
+            keep_packet(&free_room, &entry->packet.unpacked);
         tray->used = entry->end = (size_t)(free_room - tray->room);
     }
     return true;
@@ -115,13 +113,13 @@ static void release(ReadAhead *ahead) {
     free(ahead);
 }
 
-ReadAhead *read_ahead_start(PacketFile *file, Protocols protocols, Unpacked *unpacked) {
+ReadAhead *read_ahead_start(PacketFile *file, Protocols protocols, PacketDecoder *decoder) {
     if (!file->input->file_size)
         return NULL;
     ReadAhead *ahead = allocate(1, sizeof *ahead);
     ahead->file = file;
     ahead->protocols = protocols;
-    ahead->unpacked = unpacked;
+    ahead->decoder = decoder;
     // That hook belongs to the caller's thread.
     ahead->before_read = file->input->before_read;
     file->input->before_read = NULL;

@@ -8,13 +8,12 @@ typedef struct ReadAhead ReadAhead;
 
 typedef struct {
     PacketKind kind;
-    Frame frame; // this and `stored` only with PACKET_OURS
-    Stored stored;
+    Unpacked unpacked; // only with PACKET_OURS
 } Prepared;
 
-// The file and `unpacked` are the thread's until `read_ahead_stop`. NULL where no thread can be had, and for a pipe,
+// The file and the decoder are the thread's until `read_ahead_stop`. NULL where no thread can be had, and for a pipe,
 // whose packets must not wait for others.
-ReadAhead *read_ahead_start(PacketFile *file, Protocols protocols, Unpacked *unpacked);
+ReadAhead *read_ahead_start(PacketFile *file, Protocols protocols, PacketDecoder *decoder);
 // NULL at the end. A packet holds until the next call.
 const Prepared *read_ahead_next(ReadAhead *ahead);
 // How far the file had been read, a little after the last packet that was given.

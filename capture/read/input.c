@@ -55,7 +55,7 @@ void input_unpack(Input *input) {
     input->ended = false;
 }
 
-Bytes input_peek(Input *input, size_t wanted) {
+SELDOM void input_fill(Input *input, size_t wanted) {
     Buffer *store = &input->store;
     while (input->ahead.length < wanted && !input->ended) {
         if (input->ahead.length && input->ahead.data != (const uint8_t *)store->data)
@@ -68,13 +68,6 @@ Bytes input_peek(Input *input, size_t wanted) {
         input->ahead = buffer_bytes(store);
         input->ended = !count;
     }
-    return input->ahead;
-}
-
-void input_skip(Input *input, size_t count) {
-    count = MIN(count, input->ahead.length);
-    input->ahead = bytes_slice(input->ahead, count, SIZE_MAX);
-    input->taken += count;
 }
 
 size_t input_supply(void *input, char *to, size_t room) {

@@ -31,8 +31,21 @@ void input_from_memory(Input *input, const char *name, Bytes content);
 void input_unpack(Input *input);
 void input_close(Input *input);
 
+// Reads until `wanted` bytes are ahead, or the input ends.
+void input_fill(Input *input, size_t wanted);
+
 // The bytes ahead: at least `wanted` unless the input ends first. They hold until the next call.
-Bytes input_peek(Input *input, size_t wanted);
-void input_skip(Input *input, size_t count);
+static inline Bytes input_peek(Input *input, size_t wanted) {
+    if (input->ahead.length < wanted)
+        input_fill(input, wanted);
+    return input->ahead;
+}
+
+static inline void input_skip(Input *input, size_t count) {
+    count = MIN(count, input->ahead.length);
+    input->ahead = bytes_slice(input->ahead, count, SIZE_MAX);
+    input->taken += count;
+}
+
 // Copies out some of the bytes ahead, for a library that asks for them; 0 at the end.
 size_t input_supply(void *input, char *to, size_t room);

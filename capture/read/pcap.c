@@ -13,7 +13,7 @@ typedef struct {
     const Sink *sink;
     const char *name;
     PacketFile file;
-    Unpacked unpacked;
+    PacketDecoder decoder;
     Foreign foreign;
     uint64_t packets, ours, damaged;
 } Reading;
@@ -38,7 +38,7 @@ static bool read_rest_ahead(Reading *reading, ReadAhead *ahead, Problem *problem
         reading->packets++;
         reading->ours += packet->kind == PACKET_OURS;
         newer = packet->kind == PACKET_NEWER;
-        wanted = packet->kind == PACKET_OURS ? sink->frame(sink->context, &packet->frame, &packet->stored) : !newer;
+        wanted = packet->kind == PACKET_OURS ? sink->frame(sink->context, &packet->unpacked.frame, &packet->unpacked.stored) : !newer;
         if (sink->progress && reading->packets % PROGRESS_PACKETS == 0)
             sink->progress(sink->context, read_ahead_position(ahead), reading->file.input->file_size);
     }
@@ -55,19 +55,20 @@ static bool read_packets(Reading *reading, Problem *problem) {
     for (Packet packet; wanted && packet_file_next(&reading->file, &packet);) {
         reading->packets++;
         PacketKind kind = PACKET_FOREIGN;
+        Unpacked unpacked;
         if (packet.link == LINK_EXPORTED_PDU && !foreign_has_traffic(&reading->foreign))
-            kind = packet_decode(packet.bytes, packet.time, reading->sink->protocols, &reading->unpacked);
+            kind = packet_decode(&reading->decoder, packet.bytes, packet.time, reading->sink->protocols, &unpacked);
         if (kind == PACKET_NEWER)
             return refuse_newer(reading, problem);
         reading->ours += kind == PACKET_OURS;
         if (kind == PACKET_OURS)
-            wanted = reading->sink->frame(reading->sink->context, &reading->unpacked.frame, &reading->unpacked.stored);
+            wanted = reading->sink->frame(reading->sink->context, &unpacked.frame, &unpacked.stored);
         else if (kind == PACKET_DAMAGED)
             reading->damaged++;
         else if (!reading->ours)
             wanted = foreign_take(&reading->foreign, &packet);
         ReadAhead *ahead = wanted && kind == PACKET_OURS && reading->ours == READ_AHEAD_AFTER
-                               ? read_ahead_start(&reading->file, reading->sink->protocols, &reading->unpacked)
+                               ? read_ahead_start(&reading->file, reading->sink->protocols, &reading->decoder)
                                : NULL;
         if (ahead)
             return read_rest_ahead(reading, ahead, problem);
@@ -94,7 +95,7 @@ static bool conclude(Reading *reading, Problem *problem) {
 static void free_reading(Reading *reading) {
     foreign_free(&reading->foreign);
     packet_file_close(&reading->file);
-    shelf_free(&reading->unpacked.shelf);
+    packet_decoder_free(&reading->decoder);
     free(reading);
 }
 
@@ -102,7 +103,7 @@ bool read_pcap(Input *input, const Sink *sink, Problem *problem) {
     Reading *reading = allocate(1, sizeof *reading);
     reading->sink = reading->foreign.sink = sink;
     reading->name = input->name;
-    bool done = packet_file_open(&reading->file, input, &reading->unpacked.shelf, problem) &&
+    bool done = packet_file_open(&reading->file, input, &reading->decoder.shelf, problem) &&
                 read_packets(reading, problem) && conclude(reading, problem);
     free_reading(reading);
     return done;
@@ -112,7 +113,7 @@ bool pcap_start_time(Input *input, Nanos *start) {
     input_unpack(input);
     Reading *reading = allocate(1, sizeof *reading);
     bool opened = is_pcap(input_peek(input, sizeof(uint32_t))) &&
-                  packet_file_open(&reading->file, input, &reading->unpacked.shelf, &(Problem){""});
+                  packet_file_open(&reading->file, input, &reading->decoder.shelf, &(Problem){""});
     Packet packet;
     bool has_packet = opened && packet_file_next(&reading->file, &packet);
     *start = has_packet ? packet.time : 0;

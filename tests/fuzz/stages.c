@@ -26,7 +26,7 @@ struct Stages {
     Redactor *redactor;
     Findings findings;
     Buffer text, packet;
-    Unpacked unpacked;
+    PacketDecoder packets;
     Board board;
 };
 
@@ -52,8 +52,9 @@ static void put_everywhere(Stages *stages, const Record *record) {
     put_comment(&stages->text, record);
     board_add(&stages->board, stages->summary, record);
     packet_encode(&stages->packet, record);
-    require(packet_decode(buffer_bytes(&stages->packet), 0, all_protocols(), &stages->unpacked) == PACKET_OURS);
-    require(stages->unpacked.stored.finding_count == record->findings->count);
+    Unpacked unpacked;
+    require(packet_decode(&stages->packets, buffer_bytes(&stages->packet), 0, all_protocols(), &unpacked) == PACKET_OURS);
+    require(unpacked.stored.finding_count == record->findings->count);
 }
 
 void stages_take(Stages *stages, const Frame *frame, const Stored *stored) {
@@ -107,7 +108,7 @@ void stages_finish(Stages *stages) {
     summary_free(stages->summary);
     analysis_free(stages->analysis);
     decoder_free(stages->decoder);
-    shelf_free(&stages->unpacked.shelf);
+    packet_decoder_free(&stages->packets);
     Buffer *const buffers[] = {&stages->text, &stages->packet, &stages->board.scratch};
     for (size_t i = 0; i < COUNT(buffers); i++)
         buffer_free(buffers[i]);

@@ -9,7 +9,7 @@ static Items items_of(const char *text) {
 }
 
 // Near the end of the text, the digits are read another way.
-static const char *const FOLLOWING[] = {"", "7", "|r12,345678,"};
+static const char *const FOLLOWING[] = {"", "7", "|r12,345678,", "|r12,345678,|l9600,8,78,1,"};
 
 TEST(numbers_of_every_length_are_read) {
     static const int64_t PATTERNS[] = {INT64_MAX, 1234567890123456789, 9080706050403020100, 999999999999999999};
@@ -37,7 +37,7 @@ static bool is_refused(const char *text) {
 TEST(any_other_byte_among_the_digits_is_refused) {
     for (size_t at = 0; at < 12; at++) {
         for (int byte = 1; byte <= UINT8_MAX; byte++) {
-            char text[] = "123456789012,|r12,345678,";
+            char text[] = "123456789012,|r12,345678,|l9600,";
             text[at] = (char)byte;
             bool belongs = (byte >= '0' && byte <= '9') || byte == ',' || (byte == '-' && !at);
             assert_int_equal(is_refused(text), !belongs);
