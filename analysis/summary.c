@@ -4,7 +4,6 @@
 
 #include "analysis/causes/weigh.h"
 #include "analysis/evidence/gather.h"
-#include "analysis/findings/timing.h"
 
 #define SHORTEST_STALL (20 * MILLISECOND)
 
@@ -61,7 +60,7 @@ static StationSummary *add_to_station(Summary *summary, const Record *record) {
     station->damaged_answers += !record->message;
     station->last_answer = record->t;
     if (record->device)
-        station->response_limit = response_limit(summary->known, slot_of(frame), record->device, frame->line);
+        limits_update(&station->limits, summary->known, slot_of(frame), frame->line);
     else if (record->message && record->asked.n)
         note_polled(station, record);
     return station;
@@ -200,7 +199,7 @@ size_t summary_coarse_checks(const Summary *summary, FindingKind kinds[FINDING_K
         kinds[count++] = FINDING_GAP_BEFORE_FRAME;
     bool slow = !summary->timed;
     for (size_t i = 0; i < SLOTS; i++) {
-        Nanos limit = summary->stations[i] ? summary->stations[i]->response_limit : 0;
+        Nanos limit = summary->stations[i] ? summary->stations[i]->limits.response : 0;
         slow |= limit && 2 * summary->uncertainty > limit;
     }
     if (slow)

@@ -3,6 +3,7 @@
 
 #include "analysis/causes/cause.h"
 #include "analysis/delay.h"
+#include "analysis/findings/limits.h"
 #include "analysis/response_times.h"
 #include "analysis/tally.h"
 #include "dissectors/profile/stations.h"
@@ -17,7 +18,7 @@ typedef struct {
     uint64_t unanswered, refused, damaged_requests, damaged_answers;
     uint64_t errors, warnings;
     Nanos last_answer;
-    Nanos response_limit; // the manual's, or 0
+    StationLimits limits; // as of its last answer
     ResponseTimes response;
     // While it has no profile: what it has answered, to propose one.
     Range polled[MAX_POLLED];

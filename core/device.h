@@ -112,7 +112,6 @@ struct Register {
     bool readable, writable, reserved, secret, has_bits, has_show;
     bool needed;         // a scale or a rule depends on its value
     uint64_t wakes;      // the procedures that it concerns, a bit each
-    int32_t waking_from; // the address of the first in its table that concerns any, from this one on
     bool eeprom;
     const char *eeprom_advice, *forbidden, *doubt;
     Conversion conversion;
@@ -207,6 +206,7 @@ typedef struct {
     Table home[TABLES];   // the table that each one reads: input may be holding
     int32_t base[TABLES]; // the printed number of address 0, or -1
     bool hex_numbers, low_word_first, reads_gaps, faults_in_writes;
+    bool has_twins; // any register
     const Register *origin;
     const Register *placing; // the setting that the profile's `place` function is given, or NULL if it has none
     Labels markers;

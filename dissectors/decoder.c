@@ -306,9 +306,9 @@ void decoder_decode(Decoder *decoder, const Frame *frame, const Stored *stored, 
     if (stored && stored->asked.n != record->asked.n) {
         record->asked = stored->asked;
         request = NULL;
+        bool is_asked = record->message && record->asked.n && !record->asked.damaged;
+        record->fit = is_asked ? reply_fit(&record->asked.head, record->message) : REPLY_UNASKED;
     }
-    if (record->message && record->asked.n && !record->asked.damaged)
-        record->fit = reply_fit(&record->asked.head, record->message);
     if (station && record->message && frame->role == ROLE_REQUEST)
         decode_request(decoder, station, record->message);
     else if (station && record->message && frame->role == ROLE_RESPONSE)

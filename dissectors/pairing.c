@@ -60,7 +60,15 @@ static bool is_addressed(const Request *request, const Record *record) {
            (!frame->stream || !record->message || request->head.transaction == record->message->head.transaction);
 }
 
-static Request *find_request(Pairing *pairing, const Record *record, Nanos timeout) {
+static ReplyFit fit_to(const Request *request, const Record *record) {
+    return request->damaged || !record->message ? REPLY_UNASKED : reply_fit(&request->head, record->message);
+}
+
+static bool may_answer(const Request *request, const Record *record) {
+    return fit_to(request, record) <= REPLY_FITS;
+}
+
+SELDOM static Request *search_requests(Pairing *pairing, const Record *record, Nanos timeout) {
     Request *newest = NULL;
     for (uint64_t back = 1; back <= MIN(pairing->count, OPEN_REQUESTS); back++) {
         Request *request = &pairing->ring[(pairing->count - back) % OPEN_REQUESTS];
@@ -72,10 +80,9 @@ static Request *find_request(Pairing *pairing, const Record *record, Nanos timeo
         if (newest && record->t - request->end.latest > timeout)
             break;
         newest = newest ? newest : request;
-        bool fits = request->damaged || !record->message || reply_fit(&request->head, record->message) == REPLY_FITS;
         // An older request is a candidate only while it is the one just before: the master's last timeout.
         // A damaged one timed out because no station took it.
-        if (!request->answered && fits && (request == newest || (back <= 2 && !request->damaged)))
+        if (!request->answered && may_answer(request, record) && (request == newest || (back <= 2 && !request->damaged)))
             return request;
     }
     if (newest && newest->answered && pairing->last_frame != pairing->last_answer)
@@ -86,9 +93,13 @@ static Request *find_request(Pairing *pairing, const Record *record, Nanos timeo
 static Request *earlier_try(Pairing *pairing, const Record *record) {
     Request *before = &pairing->ring[(pairing->count - 2) % OPEN_REQUESTS];
     if (pairing->count < 2 || before->answered || before->damaged || !is_addressed(before, record) ||
-        (record->message && reply_fit(&before->head, record->message) != REPLY_FITS))
+        !may_answer(before, record))
         return NULL;
     return before;
+}
+
+static Request *last_request(Pairing *pairing) {
+    return &pairing->ring[(pairing->count - 1) % OPEN_REQUESTS];
 }
 
 // The master gave up and asked again. A reply that follows far sooner than this station ever answers, and about as
@@ -97,8 +108,8 @@ static Request *weigh_tries(Pairing *pairing, const Record *record, Request *req
     const Frame *frame = record->frame;
     if (!frame_is_timed(frame) || frame->stream)
         return request;
-    Request *last = &pairing->ring[(pairing->count - 1) % OPEN_REQUESTS];
-    Request *before = is_addressed(last, record) ? earlier_try(pairing, record) : NULL;
+    Request *last = last_request(pairing), *before = earlier_try(pairing, record);
+    before = before && is_addressed(last, record) ? before : NULL;
     Pace *pace = &pairing->paces[frame->station];
     Instant start = record->start;
     if (!before || request != last) {
@@ -110,6 +121,17 @@ static Request *weigh_tries(Pairing *pairing, const Record *record, Request *req
     }
     bool too_soon = 2 * interval_between(last->end, start).most < pace->quickest;
     return too_soon && interval_between(before->end, start).least < 2 * pace->slowest ? before : request;
+}
+
+static Request *find_request(Pairing *pairing, Record *record, Nanos timeout) {
+    Request *last = last_request(pairing);
+    bool is_awaited = pairing->count && !last->answered && is_addressed(last, record) &&
+                      (record->fit = fit_to(last, record)) <= REPLY_FITS;
+    Request *request = is_awaited ? last : search_requests(pairing, record, timeout);
+    request = request ? weigh_tries(pairing, record, request) : NULL;
+    if (!is_awaited || request != last)
+        record->fit = request ? fit_to(request, record) : REPLY_UNASKED;
+    return request;
 }
 
 const Request *pairing_add(Pairing *pairing, Record *record, Nanos timeout) {
@@ -130,13 +152,11 @@ const Request *pairing_add(Pairing *pairing, Record *record, Nanos timeout) {
     else
         request = find_request(pairing, record, timeout);
     if (request) {
-        request = weigh_tries(pairing, record, request);
-        bool is_last = request == &pairing->ring[(pairing->count - 1) % OPEN_REQUESTS];
         record->asked = (Asked){.n = request->n,
                                 .head = request->head,
                                 .delay = interval_between(request->end, record->start),
                                 .damaged = request->damaged,
-                                .overtaken = !is_last && !frame->stream,
+                                .overtaken = request != last_request(pairing) && !frame->stream,
                                 .answered = request->answered};
         request->answered = true;
     }

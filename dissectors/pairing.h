@@ -31,6 +31,6 @@ typedef struct {
     uint64_t last_garbage; // the n of the last record that may have hidden a request
 } Pairing;
 
-// Notes a request, or fills in `record->asked` and gives the request.
+// Notes a request, or fills in `record->asked` and `record->fit` and gives the request.
 const Request *pairing_add(Pairing *pairing, Record *record, Nanos timeout);
 ReplyFit reply_fit(const Heading *request, const Message *reply);

@@ -59,9 +59,10 @@ function sandbox.strings()
   return strings
 end
 
---- Runs module `name` and gives what it returns. `read` gives a module's source and file name, or nil.
+--- Runs module `name` and gives what it returns. `read` gives a module's source and file name, or nil; and true if the
+--- source is known to be UTF-8.
 ---@param name string
----@param read fun(name: string): string?, string?
+---@param read fun(name: string): string?, string?, boolean?
 ---@return any
 function sandbox.run(name, read)
   local env, loaded, loading = pick(_G, GLOBALS), {}, {}
@@ -74,10 +75,10 @@ function sandbox.run(name, read)
   local function run(module)
     if loaded[module] == nil then
       if loading[module] then error("module '" .. module .. "' requires itself", 3) end
-      local source, file = read(module)
+      local source, file, is_utf8 = read(module)
       if not source then error("there is no module '" .. module .. "'", 3) end
       if source:sub(1, 1) == "\27" then error(file .. ": a profile must be Lua source, not a binary chunk", 0) end
-      local chunk, problem = load(source_text(source), "@" .. file, "t", env)
+      local chunk, problem = load(is_utf8 and source or source_text(source), "@" .. file, "t", env)
       if not chunk then error(problem, 0) end
       loading[module] = true
       loaded[module] = chunk() or false

@@ -4,7 +4,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "analysis/findings/timing.h"
+#include "analysis/findings/limits.h"
 #include "dissectors/protocols.h"
 #include "output/describe.h"
 #include "output/verdict/verdict.h"

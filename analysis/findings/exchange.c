@@ -1,7 +1,7 @@
 #include "analysis/findings/exchange.h"
 
 #include "analysis/findings/replies.h"
-#include "analysis/findings/timing.h"
+#include "analysis/findings/limits.h"
 #include "analysis/findings/wording.h"
 
 // No master gives up this soon, so a request within it may be a second master's, and the reply may still come.

@@ -9,19 +9,6 @@
 
 enum { SLOWEST_USUAL = 1200, FASTEST_USUAL = 115200 };
 
-typedef struct {
-    Nanos time;
-    const Device *whose; // NULL for the standard
-    LineTime stated;
-} Limit;
-
-static Limit limit_of(const Device *device, LineTime stated, Line line, Nanos (*standard)(Line),
-                      double standard_chars) {
-    if (device && (stated.bits > 0 || stated.chars > 0))
-        return (Limit){line_time(stated, line), device, stated};
-    return (Limit){standard(line), NULL, {.chars = line.baud > FIXED_LIMITS_ABOVE ? 0 : standard_chars}};
-}
-
 static Phrase phrase_limit(Limit limit) {
     Phrase text;
     if (limit.stated.bits > 0 || limit.stated.chars > 0)
@@ -64,7 +51,7 @@ static Frame at_slowest(const Frame *frame) {
 }
 
 // Short characters lengthen a silence and lower its limit. Only bytes that come at the rate's pace bear that rate out.
-SELDOM static Frame at_fastest(const Frame *frame) {
+static Frame at_fastest(const Frame *frame) {
     Frame fast = *frame;
     fast.line = (Line){frame->line.baud, frame->line.data_bits, 'N', 1};
     Nanos pace = longest_char_time(frame), shortest = line_char_time(fast.line);
@@ -73,17 +60,14 @@ SELDOM static Frame at_fastest(const Frame *frame) {
     return fast;
 }
 
-static void examine_pause(const Record *record) {
-    if (record->frame->piece_count < 2)
-        return;
+__attribute__((noinline)) static void examine_pause(const Record *record) {
     Frame slow = at_slowest(record->frame);
     const Frame *frame = &slow;
     size_t before;
     Interval pause = frame_longest_pause(frame, &before);
     if (!pause.least)
         return;
-    Limit limit = limit_of(record->device, record->device ? record->device->timing.gap_inside : (LineTime){0},
-                           frame->line, line_pause_limit, 1.5);
+    Limit limit = pause_limit(record->device, frame->line);
     if (pause.least <= limit.time + ROUNDING)
         return;
     measure(findings_add(record->findings, FINDING_GAP_INSIDE_FRAME, frame->station,
@@ -94,29 +78,29 @@ static void examine_pause(const Record *record) {
             frame, pause.best, limit.time);
 }
 
-static inline Limit silence_limit(const TimingWatch *watch, const Frame *frame, const Device *device) {
+// Some manuals ask for a rest after their device's reply, whoever is asked next.
+static Nanos rest_asked(const TimingWatch *watch, const Frame *frame) {
     const Device *responder = watch->previous_responder;
-    LineTime stated = {0};
-    // A manual's silence is asked of the master. The device itself answers once it has seen the request end.
-    if (device)
-        stated = frame->role == ROLE_REQUEST ? device->timing.silence_before : device->timing.gap_inside;
-    Limit limit = limit_of(device, stated, frame->line, line_silence_limit, 3.5);
-    if (!frame->protocol->needs_silence)
-        limit.time = 0;
-    if (responder && frame->role == ROLE_REQUEST && responder->timing.silence_after_response > limit.time &&
-        (watch->several_stations || !responder->timing.shared_line_only))
-        limit = (Limit){.time = responder->timing.silence_after_response, .whose = responder};
-    return limit;
+    if (!responder || frame->role != ROLE_REQUEST || (responder->timing.shared_line_only && !watch->several_stations))
+        return 0;
+    return responder->timing.silence_after_response;
 }
 
-static void examine_silence(const TimingWatch *watch, const Record *record) {
+static Limit silence_asked(const TimingWatch *watch, const Frame *frame, const Device *device) {
+    Limit limit = silence_limit(device, frame->role, frame->line);
+    if (!frame->protocol->needs_silence)
+        limit.time = 0;
+    Nanos rest = rest_asked(watch, frame);
+    return rest > limit.time ? (Limit){.time = rest, .whose = watch->previous_responder} : limit;
+}
+
+SELDOM static void examine_short_silence(const TimingWatch *watch, const Record *record, Interval silence) {
     const Frame *frame = record->frame;
-    Interval silence = interval_between(watch->previous_end, record->start);
-    Limit limit = silence_limit(watch, frame, record->device);
+    Limit limit = silence_asked(watch, frame, record->device);
     if (silence.most + ROUNDING < limit.time && frame->observer.line_guessed) {
         Frame fast = at_fastest(frame);
         silence = interval_between(watch->previous_end, frame_start(&fast));
-        limit = silence_limit(watch, &fast, record->device);
+        limit = silence_asked(watch, &fast, record->device);
     }
     if (silence.most + ROUNDING >= limit.time)
         return;
@@ -130,31 +114,13 @@ static void examine_silence(const TimingWatch *watch, const Record *record) {
             frame, silence.best, limit.time);
 }
 
-Nanos response_limit(const Stations *stations, int slot, const Device *device, Line line) {
-    if (!device || !device->timing.response)
-        return 0;
-    const Timing *timing = &device->timing;
-    Nanos delay = timing->delay_max;
-    int32_t steps = timing->delay_register ? stations_recall(stations, slot, timing->delay_register) : UNKNOWN_INPUT;
-    if (steps >= 0)
-        delay = steps * timing->delay_step;
-    // The device's own time starts when it has seen the request end.
-    return line_time(timing->gap_inside, line) +
-           (timing->delay_overlaps ? MAX(timing->response, delay) : timing->response + delay);
-}
-
-static void examine_response_time(const TimingWatch *watch, const Record *record) {
+SELDOM static void examine_long_delay(const TimingWatch *watch, const Record *record) {
     const Frame *frame = record->frame;
     const Device *device = record->device;
     Interval delay = record->asked.delay;
-    if (!device || !device->timing.response || delay.least <= device->timing.response)
-        return;
-    Nanos limit = response_limit(watch->stations, record->slot, device, frame->line);
-    if (delay.least <= limit + ROUNDING)
-        return;
     Frame slow = at_slowest(frame);
     delay.least -= record->start.earliest - frame_start(&slow).earliest;
-    limit = response_limit(watch->stations, record->slot, device, slow.line);
+    Nanos limit = response_limit(watch->stations, record->slot, device, slow.line);
     if (delay.least <= limit + ROUNDING)
         return;
     const Register *setting = device->timing.delay_register;
@@ -181,12 +147,16 @@ void timing_examine(TimingWatch *watch, const Record *record) {
         watch->several_stations = watch->first_station && frame->station != watch->first_station;
         watch->first_station = frame->station;
     }
-    if (frame->protocol->needs_silence)
+    if (frame->protocol->needs_silence && frame->piece_count > 1)
         examine_pause(record);
-    if (watch->has_previous)
-        examine_silence(watch, record);
-    if (record->asked.n && !record->asked.answered)
-        examine_response_time(watch, record);
+    StationLimits *limits = &watch->limits[record->slot];
+    limits_update(limits, watch->stations, record->slot, frame->line);
+    Interval silence = interval_between(watch->previous_end, record->start);
+    if (watch->has_previous && silence.most < MAX(limits->silence[frame->role], rest_asked(watch, frame)))
+        examine_short_silence(watch, record, silence);
+    const Asked *asked = &record->asked;
+    if (asked->n && !asked->answered && limits->response && asked->delay.least > limits->response + ROUNDING)
+        examine_long_delay(watch, record);
     watch->has_previous = true;
     watch->previous_end = record->end;
     watch->previous_responder = frame->role == ROLE_RESPONSE ? record->device : NULL;

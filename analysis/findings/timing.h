@@ -1,7 +1,7 @@
 // Pauses inside a frame, the silence before it, and response times, against the manual or else the standard.
 #pragma once
 
-#include "dissectors/profile/stations.h"
+#include "analysis/findings/limits.h"
 
 // Zeroed at first, but for `stations`.
 typedef struct {
@@ -11,9 +11,7 @@ typedef struct {
     const Device *previous_responder;
     int first_station;
     bool several_stations;
+    StationLimits limits[SLOTS];
 } TimingWatch;
 
 void timing_examine(TimingWatch *watch, const Record *record);
-
-// The longest that a station may take to answer, or 0 where its manual does not say.
-Nanos response_limit(const Stations *stations, int slot, const Device *device, Line line);

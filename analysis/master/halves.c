@@ -78,7 +78,17 @@ static bool settle_lone_half(Halves *halves, const Case *c, Range written) {
     return completes;
 }
 
-void examine_halves(Halves *halves, const Case *c, bool opens_capture) {
+static bool touches_a_half(const Case *c, Range on_wire) {
+    Range range = in_profile(c, on_wire);
+    return range.present && (cut_at(c->device, range.table, range.address) ||
+                             cut_at(c->device, range.table, range.address + MAX(range.count, 1)));
+}
+
+bool cuts_a_number(const Case *c) {
+    return touches_a_half(c, c->head->read) || touches_a_half(c, c->head->write);
+}
+
+__attribute__((noinline)) static void examine_cuts(Halves *halves, const Case *c, bool opens_capture) {
     Range read = in_profile(c, c->head->read), written = in_profile(c, c->head->write);
     bool completes = halves->lone && settle_lone_half(halves, c, written);
     if (read.present && read.count)
@@ -94,5 +104,10 @@ void examine_halves(Halves *halves, const Case *c, bool opens_capture) {
                                .lone_n = c->record->n,
                                .excused = opens_capture || halves->in_doubt};
     }
-    halves->last = written.present ? written : read;
+}
+
+void examine_halves(Halves *halves, const Case *c, bool cuts, bool opens_capture) {
+    if (cuts || halves->lone)
+        examine_cuts(halves, c, opens_capture);
+    halves->last = in_profile(c, c->head->write.present ? c->head->write : c->head->read);
 }

@@ -10,6 +10,11 @@
 
 enum { VERDICTS = 1024, VERDICT_FINDINGS = 4 };
 
+// The rules that must look at each request with a heading, since they depend on what went before.
+typedef struct {
+    bool halves, procedures;
+} Concerns;
+
 // What a heading came to. A master repeats its requests, so each is judged and worded once.
 typedef struct {
     const Device *device;
@@ -17,9 +22,17 @@ typedef struct {
     Range read, write;
     int32_t origin;
     bool placed;
+    Concerns concerns;
     size_t count;
     Finding findings[VERDICT_FINDINGS];
 } Verdict;
+
+// The last request that woke no procedure. Nor does its reply, while it is placed alike.
+typedef struct {
+    uint64_t n;
+    const Device *device;
+    int32_t origin;
+} Quiet;
 
 struct MasterWatch {
     const Stations *stations;
@@ -27,6 +40,7 @@ struct MasterWatch {
     bool heard_request;  // since the start or the last cut
     bool has_read;       // the master has, from anybody
     int lowest, highest; // of the stations that it has addressed; 0 before the first
+    Quiet quiet;
     ReadOfAll read_of_all;
     Halves halves[SLOTS];
     TwinReads twins;
@@ -45,19 +59,21 @@ void master_free(MasterWatch *watch) {
     free(watch);
 }
 
-SELDOM static void reach_verdict(Verdict *verdict, const Case *c) {
+SELDOM static Concerns reach_verdict(Verdict *verdict, const Case *c) {
     const Heading *head = c->head;
     Findings *findings = c->record->findings;
     size_t before = findings->count;
     examine_heading(c);
     size_t count = findings->count - before;
+    Concerns concerns = {cuts_a_number(c), wakes_a_procedure(c)};
     if (head->malformed || count > VERDICT_FINDINGS || findings->count == MAX_FINDINGS)
-        return;
-    *verdict = (Verdict){c->device, c->slot, head->function, head->read, head->write, c->origin, c->placed, count};
+        return concerns;
+    *verdict = (Verdict){c->device, c->slot, head->function, head->read, head->write, c->origin, c->placed, concerns, count};
     memcpy(verdict->findings, findings->items + before, count * sizeof(Finding));
+    return concerns;
 }
 
-static void judge_heading(MasterWatch *watch, const Case *c) {
+static Concerns judge_heading(MasterWatch *watch, const Case *c) {
     const Heading *head = c->head;
     Findings *findings = c->record->findings;
     Verdict *verdict = &watch->verdicts[request_hash(c->slot, head) % VERDICTS];
@@ -66,9 +82,9 @@ static void judge_heading(MasterWatch *watch, const Case *c) {
         verdict->origin == c->origin && verdict->placed == c->placed && !head->malformed) {
         for (size_t i = 0; i < verdict->count && findings->count < MAX_FINDINGS; i++)
             findings->items[findings->count++] = verdict->findings[i];
-    } else {
-        reach_verdict(verdict, c);
+        return verdict->concerns;
     }
+    return reach_verdict(verdict, c);
 }
 
 static void note_habits(MasterWatch *watch, const Record *record) {
@@ -108,7 +124,9 @@ static void examine_retries(const MasterWatch *watch, const Record *record, cons
 }
 
 static void examine_request(MasterWatch *watch, const Case *c, bool retry, bool opens_capture) {
-    judge_heading(watch, c);
+    Concerns concerns = judge_heading(watch, c);
+    if (!concerns.procedures)
+        watch->quiet = (Quiet){c->record->n, c->device, c->origin};
     examine_diagnostic(c);
     if (!c->placed || findings_have(c->record->findings, FINDING_UNSUPPORTED_FUNCTION))
         return;
@@ -120,9 +138,9 @@ static void examine_request(MasterWatch *watch, const Case *c, bool retry, bool 
     // The steps of a manual count once, however often the line makes the master send them.
     if (retry)
         return;
-    examine_halves(&watch->halves[c->slot], c, opens_capture);
+    examine_halves(&watch->halves[c->slot], c, concerns.halves, opens_capture);
     if (!may_be_own_master(watch, c->device, c->slot))
-        procedures_examine(&watch->procedures, c);
+        procedures_examine(&watch->procedures, c, concerns.procedures);
 }
 
 static void start_afresh(MasterWatch *watch) {
@@ -137,10 +155,13 @@ static void start_afresh(MasterWatch *watch) {
 static void examine_answer(MasterWatch *watch, const Case *c) {
     if (c->device->faults_in_writes)
         examine_supplied(c);
-    note_twin_reads(&watch->twins, c);
+    if (c->device->has_twins)
+        note_twin_reads(&watch->twins, c);
     wear_note_reply(&watch->wear, c);
+    const Quiet *quiet = &watch->quiet;
+    bool is_quiet = quiet->n == c->record->asked.n && quiet->device == c->device && quiet->origin == c->origin;
     if (!may_be_own_master(watch, c->device, c->slot))
-        procedures_examine(&watch->procedures, c);
+        procedures_examine(&watch->procedures, c, !is_quiet);
 }
 
 static void place_case(const MasterWatch *watch, Case *c, const Heading *asked) {

@@ -67,16 +67,19 @@ static bool is_routine(StationSteps *steps, const ProcedureEvent *event, bool po
     return false;
 }
 
-static bool may_wake(const Case *c, Range range) {
-    const Register *reg =
-        range.present ? device_register_from(c->device, range.table, range.address - c->origin) : NULL;
-    return reg && reg->waking_from < range.address - c->origin + range.count;
+static Range at_home(const Case *c, Range on_wire) {
+    Range range = in_profile(c, on_wire);
+    range.table = c->device->home[range.table];
+    return range;
+}
+
+bool wakes_a_procedure(const Case *c) {
+    return woken_by(c->device, at_home(c, c->head->read)) || woken_by(c->device, at_home(c, c->head->write));
 }
 
 static void tell(StationSteps *steps, const Case *c, const char *kind, Range range, const uint16_t *words) {
     const Device *device = c->device;
-    ProcedureEvent event = {kind, c->record->t, in_profile(c, range), words};
-    event.range.table = device->home[range.table];
+    ProcedureEvent event = {kind, c->record->t, at_home(c, range), words};
     uint64_t concerned = steps->awake | woken_by(device, event.range);
     if (!concerned)
         return;
@@ -91,7 +94,7 @@ static void tell(StationSteps *steps, const Case *c, const char *kind, Range ran
     }
 }
 
-static void tell_all(StationSteps *steps, const Case *c, const Heading *asked) {
+__attribute__((noinline)) static void tell_all(StationSteps *steps, const Case *c, const Heading *asked) {
     const Message *message = c->record->message;
     bool request = c->record->frame->role == ROLE_REQUEST;
     Range range = asked->write.present ? asked->write : asked->read;
@@ -105,14 +108,15 @@ static void tell_all(StationSteps *steps, const Case *c, const Heading *asked) {
         tell(steps, c, "reply", asked->read, message->words);
 }
 
-void procedures_examine(Procedures *procedures, const Case *c) {
+SELDOM static void start_generation(StationSteps *steps, const Device *device, uint64_t stretch) {
+    *steps = (StationSteps){device, 0, stretch, steps->generation + steps->used, false};
+}
+
+void procedures_examine(Procedures *procedures, const Case *c, bool may_wake) {
     const Record *record = c->record;
     StationSteps *steps = &procedures->stations[c->slot];
     if (steps->stretch != procedures->stretch || steps->device != c->device)
-        *steps = (StationSteps){c->device, 0, procedures->stretch, steps->generation + steps->used, false};
-    if (!c->device->procedure_count || steps->generation >= GENERATIONS || record->redacted)
-        return;
-    const Heading *asked = record->frame->role == ROLE_REQUEST ? c->head : &record->asked.head;
-    if (steps->awake || may_wake(c, asked->read) || may_wake(c, asked->write))
-        tell_all(steps, c, asked);
+        start_generation(steps, c->device, procedures->stretch);
+    if ((may_wake || steps->awake) && steps->generation < GENERATIONS && !record->redacted)
+        tell_all(steps, c, record->frame->role == ROLE_REQUEST ? c->head : &record->asked.head);
 }

@@ -24,5 +24,7 @@ typedef struct {
     StationSteps stations[SLOTS];
 } Procedures;
 
-// Takes a request, or a reply that fits one.
-void procedures_examine(Procedures *procedures, const Case *c);
+// Of a request. It depends on nothing but the heading.
+bool wakes_a_procedure(const Case *c);
+// Takes a request, or a reply that fits one. `may_wake` is false only if that request is known to wake none.
+void procedures_examine(Procedures *procedures, const Case *c, bool may_wake);

@@ -75,7 +75,9 @@ typedef struct {
     bool in_doubt; // so may the next one's
 } Halves;
 
-void examine_halves(Halves *halves, const Case *c, bool opens_capture);
+// It depends on nothing but the heading.
+bool cuts_a_number(const Case *c);
+void examine_halves(Halves *halves, const Case *c, bool cuts, bool opens_capture);
 
 // values.c: the numbers written.
 enum { TWIN_CELLS = 1024 };

@@ -49,7 +49,8 @@ static int read_module(lua_State *lua) {
     if (strlen(module) > MAX_MODULE_NAME)
         return 0;
     load->text.length = load->file.length = 0;
-    if (load->modules.read && load->modules.read(load->modules.context, module, &load->text, &load->file)) {
+    bool is_users = load->modules.read && load->modules.read(load->modules.context, module, &load->text, &load->file);
+    if (is_users) {
         if (load->text.length > MAX_SOURCE_SIZE)
             luaL_error(lua, "%s: a profile's file may have %d kB at most", buffer_text(&load->file),
                        MAX_SOURCE_SIZE / 1024);
@@ -65,7 +66,8 @@ static int read_module(lua_State *lua) {
     lua_pushlstring(lua, buffer_text(&load->text), load->text.length);
     script_of(lua)->takes_long_strings = false;
     lua_pushstring(lua, buffer_text(&load->file));
-    return 2;
+    lua_pushboolean(lua, !is_users);
+    return 3;
 }
 
 static int load_own(lua_State *lua) {

@@ -144,6 +144,7 @@ void read_registers(Walk *walk, Device *device) {
         enter_item(walk, i);
         walk->registers[i].index = i;
         read_register(walk, device->scales, &walk->registers[i]);
+        device->has_twins |= walk->registers[i].twin != NULL;
         for (size_t later = (size_t)walk->registers[i].table + 1; later <= TABLES; later++)
             device->first[later] = i + 1;
         leave(walk);

@@ -163,14 +163,6 @@ static void spread_needs(Register *registers, size_t count) {
         registers[i].needed |= registers[i].same_as && registers[i].same_as->needed;
 }
 
-static void chain_waking(Register *registers, size_t count) {
-    for (size_t i = count; i-- > 0;) {
-        Register *reg = &registers[i];
-        bool is_last = i + 1 == count || reg[1].table != reg->table;
-        reg->waking_from = reg->wakes ? reg->address : is_last ? INT32_MAX : reg[1].waking_from;
-    }
-}
-
 void tables_read_device(lua_State *lua, int anchors, Device *device) {
     Walk walk = {lua, anchors, NULL};
     luaL_checkstack(lua, 32, NULL);
@@ -182,5 +174,4 @@ void tables_read_device(lua_State *lua, int anchors, Device *device) {
     read_timing(&walk, &device->timing);
     read_rules(&walk, device);
     spread_needs(walk.registers, device->register_count);
-    chain_waking(walk.registers, device->register_count);
 }

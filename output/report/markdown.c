@@ -157,7 +157,7 @@ static void put_station(Buffer *out, const StationSummary *station) {
         put_text(out, ", ");
         put_response_time(out, times.most, station->response.uncertainty);
     }
-    put_format(out, " | %s |\n", station->response_limit ? duration(station->response_limit).text : "");
+    put_format(out, " | %s |\n", station->limits.response ? duration(station->limits.response).text : "");
 }
 
 static void put_stations(Buffer *out, const Summary *summary) {

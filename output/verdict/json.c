@@ -97,7 +97,7 @@ static void put_station(Buffer *out, const Summary *summary, const StationSummar
     json_seconds(out, "p99", times.count, times.p99);
     json_seconds(out, "max", times.count, times.most);
     json_seconds(out, "uncertainty", times.count, station->response.uncertainty);
-    json_seconds(out, "limit", station->response_limit, station->response_limit);
+    json_seconds(out, "limit", station->limits.response, station->limits.response);
     json_close(out, '}');
     json_end_line(out);
 }

@@ -53,8 +53,8 @@ static void sketch_silence(Sketch *sketch, const Report *report, const Record *r
     sketch->before = block_of(request);
     sketch->gap_name = "no reply in";
     sketch->limit_name = "tap485's timeout";
-    if (station && station->response_limit) {
-        sketch->limit = station->response_limit;
+    if (station && station->limits.response) {
+        sketch->limit = station->limits.response;
         sketch->limit_name = "the manual allows";
     } else if (sketch->limit >= sketch->gap) {
         // The wait ended before the timeout, so there is no limit to draw.

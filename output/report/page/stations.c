@@ -60,8 +60,8 @@ static void put_spread(Buffer *out, Decades decades, const StationSummary *stati
     for (int tick = 0; tick <= tick_count(decades); tick++)
         put_format(out, "<rect class=grid x=%.2f%% width=1 height=100%% />",
                    percent_of(decades, tick_time(decades, tick)));
-    double limit = station->response_limit ? percent_of(decades, station->response_limit) : INFINITY;
-    if (station->response_limit)
+    double limit = station->limits.response ? percent_of(decades, station->limits.response) : INFINITY;
+    if (station->limits.response)
         put_format(out,
                    "<rect class=beyond x=%.2f%% width=%.2f%% y=3 height=28 /><rect class=limit x=%.2f%% width=2 y=3 "
                    "height=28 />",
@@ -81,11 +81,11 @@ static void put_times(Buffer *out, const StationSummary *station) {
     put_text(out, "<div class=times><span>median <b>");
     put_response_time(out, times.median, station->response.uncertainty);
     put_format(out, "</b></span><span>slowest <b class=\"%s\">",
-               station->response_limit && times.most > station->response_limit ? "bad" : "");
+               station->limits.response && times.most > station->limits.response ? "bad" : "");
     put_response_time(out, times.most, station->response.uncertainty);
     put_text(out, "</b></span>");
-    if (station->response_limit)
-        put_format(out, "<span>limit <b>%s</b></span></div>\n", duration(station->response_limit).text);
+    if (station->limits.response)
+        put_format(out, "<span>limit <b>%s</b></span></div>\n", duration(station->limits.response).text);
     else
         put_text(out, "<span>no limit known</span></div>\n");
 }
@@ -112,9 +112,9 @@ static void put_response_times(Buffer *out, const Summary *summary) {
         if (!chosen[i])
             continue;
         ResponseEstimate times = response_estimate(&station->response);
-        least = MIN(least, MIN(times.least, station->response_limit ? station->response_limit : least));
-        limited |= station->response_limit > 0;
-        most = MAX(most, MAX(times.most, station->response_limit));
+        least = MIN(least, MIN(times.least, station->limits.response ? station->limits.response : least));
+        limited |= station->limits.response > 0;
+        most = MAX(most, MAX(times.most, station->limits.response));
     }
     if (least == INT64_MAX)
         return;
