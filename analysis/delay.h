@@ -7,9 +7,9 @@
 typedef enum { DELAY_UNKNOWN, DELAY_OF_SENDING, DELAY_OF_RECEIVING } DelayBasis;
 
 static inline void delay_take(Nanos *least, DelayBasis *basis, const Frame *frame) {
-    bool received = frame->observer.vantage != VANTAGE_USB || frame->role == ROLE_RESPONSE;
+    bool received = USUALLY(frame->observer.vantage != VANTAGE_USB) || frame->role == ROLE_RESPONSE;
     DelayBasis own = received ? DELAY_OF_RECEIVING : DELAY_OF_SENDING;
-    if (own > *basis || (own == *basis && frame->pieces[0].late < *least)) {
+    if (RARELY(own > *basis) || (RARELY(frame->pieces[0].late < *least) && own == *basis)) {
         *least = frame->pieces[0].late;
         *basis = own;
     }

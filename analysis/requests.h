@@ -12,6 +12,6 @@ static inline bool same_range(Range a, Range b) {
 // Of the station, function and registers.
 static inline uint32_t request_hash(int slot, const Heading *head) {
     Range range = head->write.present ? head->write : head->read;
-    uint64_t hash = hash_add(0, (uint64_t)slot << 32 | (uint32_t)head->function);
-    return (uint32_t)(range.present ? hash_add(hash, (uint64_t)range.address << 32 | (uint32_t)range.count) : hash);
+    uint64_t registers = range.present ? (uint64_t)range.address << 16 ^ (uint64_t)range.count : 0;
+    return (uint32_t)hash_add(registers, (uint64_t)slot << 48 ^ (uint64_t)head->function << 32);
 }

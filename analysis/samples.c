@@ -12,7 +12,7 @@ void samples_add(Samples *samples, Nanos time) {
     // Reservoir sampling, with a hash of the count for chance, so that a file always reads the same.
     if (place >= KEPT_SAMPLES)
         place = hash_add(hash_add(0, place), 0) % samples->count;
-    if (place < KEPT_SAMPLES)
+    if (RARELY(place < KEPT_SAMPLES))
         samples->kept[place] = time;
 }
 

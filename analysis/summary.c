@@ -43,9 +43,9 @@ static StationSummary *add_to_station(Summary *summary, const Record *record) {
     const Frame *frame = record->frame;
     StationSummary **place = &summary->stations[slot_of(frame)];
     // Damage can make up a station's number.
-    if (!*place && !record->message && frame->protocol->diagnose(frame->bytes).kind != DAMAGE_SWAPPED)
+    if (RARELY(!*place) && !record->message && frame->protocol->diagnose(frame->bytes).kind != DAMAGE_SWAPPED)
         return NULL;
-    if (!*place)
+    if (RARELY(!*place))
         *place = allocate(1, sizeof **place);
     StationSummary *station = *place;
     station->station = frame->station;
@@ -108,7 +108,7 @@ static void note_stall(Summary *summary, const Record *record) {
     bool stalled = late > stall_above(summary);
     summary->stalls.count += stalled && !summary->stalls.going_on;
     summary->stalls.going_on = stalled;
-    if (stalled && late - summary->uncertainty > summary->stalls.longest) {
+    if (RARELY(stalled) && late - summary->uncertainty > summary->stalls.longest) {
         summary->stalls.longest = late - summary->uncertainty;
         summary->stalls.n = record->n;
     }
@@ -138,14 +138,17 @@ void summary_add(Summary *summary, const Record *record) {
     summary->cut |= record->after_cut;
     summary->redacted |= record->redacted;
     summary->observer = frame->observer;
-    bool attributed = frame->role != ROLE_NONE && frame->station != NO_STATION && frame->kind != FRAME_ECHO;
+    bool attributed = USUALLY(frame->role != ROLE_NONE && frame->station != NO_STATION && frame->kind != FRAME_ECHO);
     add_times(summary, record, attributed ? add_to_station(summary, record) : NULL);
     gatherer_add(summary->gatherer, record);
     for (size_t i = 0; i < record->findings->count; i++)
         add_finding(summary, record, &record->findings->items[i]);
-    summary->good += frame->kind == FRAME_GOOD;
-    summary->damaged += frame->kind == FRAME_DAMAGED;
-    summary->noise_bytes += frame->kind == FRAME_NOISE ? frame->bytes.length : 0;
+    if (USUALLY(frame->kind == FRAME_GOOD))
+        summary->good++;
+    else if (frame->kind == FRAME_DAMAGED)
+        summary->damaged++;
+    else if (frame->kind == FRAME_NOISE)
+        summary->noise_bytes += frame->bytes.length;
 }
 
 Causes *summary_causes(const Summary *summary) {

@@ -20,6 +20,11 @@ typedef int64_t Nanos;
 #define PRINTF(pattern, first) __attribute__((format(printf, pattern, first)))
 // For what a sound bus seldom needs: the compiler keeps it, and the paths that lead to it, out of the way of the rest.
 #define SELDOM __attribute__((cold, noinline))
+// For what only some commands or buses need, but those often: it stays out of the code that each record runs through.
+#define APART __attribute__((noinline))
+// What a sound, polled bus makes of a condition, where the compiler would guess otherwise.
+#define USUALLY(condition) __builtin_expect(!!(condition), 1)
+#define RARELY(condition) __builtin_expect(!!(condition), 0)
 
 static inline double in_ms(Nanos time) {
     return (double)time / 1e6;

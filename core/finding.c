@@ -94,10 +94,3 @@ Finding *findings_add(Findings *findings, FindingKind kind, int station, const c
     va_end(arguments);
     return finding;
 }
-
-bool findings_have(const Findings *findings, FindingKind kind) {
-    for (size_t i = 0; i < findings->count; i++)
-        if (findings->items[i].kind == kind)
-            return true;
-    return false;
-}

@@ -84,4 +84,10 @@ typedef struct {
 
 // Gives the finding, for its other fields.
 SELDOM Finding *findings_add(Findings *findings, FindingKind kind, int station, const char *pattern, ...) PRINTF(4, 5);
-bool findings_have(const Findings *findings, FindingKind kind);
+
+static inline bool findings_have(const Findings *findings, FindingKind kind) {
+    for (size_t i = 0; RARELY(i < findings->count); i++)
+        if (findings->items[i].kind == kind)
+            return true;
+    return false;
+}

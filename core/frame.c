@@ -26,8 +26,8 @@ Instant frame_start(const Frame *frame) {
     Nanos char_time = frame_char_time(frame);
     Instant start = piece_start(&frame->pieces[0], char_time);
     // A later piece that came sooner after its bytes shows that the first one was late.
-    Nanos sent = 0;
-    for (size_t i = 0; i < frame->piece_count; i++) {
+    Nanos sent = (Nanos)frame->pieces[0].length * char_time;
+    for (size_t i = 1; i < frame->piece_count; i++) {
         sent += (Nanos)frame->pieces[i].length * char_time;
         start.latest = MIN(start.latest, frame->pieces[i].time - sent);
     }
@@ -70,8 +70,8 @@ size_t frame_marked_run(const Frame *frame, size_t at) {
 }
 
 Nanos frame_uncertainty(const Frame *frame) {
-    Nanos late = 0;
-    for (size_t i = 0; i < frame->piece_count; i++)
+    Nanos late = MAX(frame->pieces[0].late, 0);
+    for (size_t i = 1; i < frame->piece_count; i++)
         late = MAX(late, frame->pieces[i].late);
     return late;
 }

@@ -49,12 +49,12 @@ typedef struct {
 } Interval;
 
 static inline bool frame_is_timed(const Frame *frame) {
-    return frame->pieces[0].late != LATE_UNTIMED;
+    return USUALLY(frame->pieces[0].late != LATE_UNTIMED);
 }
 
 // 0 on a network.
 static inline Nanos frame_char_time(const Frame *frame) {
-    return frame->stream ? 0 : line_char_time(frame->line);
+    return RARELY(frame->stream) ? 0 : line_char_time(frame->line);
 }
 
 // At most a few bytes of 00 or FF, as a driver leaves when it switches on an unbiased bus.

@@ -92,7 +92,7 @@ static inline bool record_is(const Record *record, Role role) {
 
 // The first reply to a request that is known, and one that fits it. It may be an exception.
 static inline bool answers_soundly(const Record *record) {
-    return record->fit == REPLY_FITS && !record->asked.answered;
+    return USUALLY(record->fit == REPLY_FITS && !record->asked.answered);
 }
 
 // The registers that a good frame is about; `present` is false if there are none or they are unknown.

@@ -62,7 +62,7 @@ const Stations *decoder_stations(const Decoder *decoder) {
 }
 
 const char *decoder_take_warning(Decoder *decoder) {
-    const char *warning = decoder->has_warning ? decoder->warning.text : NULL;
+    const char *warning = RARELY(decoder->has_warning) ? decoder->warning.text : NULL;
     decoder->has_warning = false;
     return warning;
 }
@@ -92,7 +92,7 @@ static void place_in_time(Decoder *decoder, const Stored *stored, Record *record
     decoder->n = record->n;
     decoder->skipped = 0;
     decoder->t = record->t;
-    if (frame->events & EVENT_SERVER_TEXT)
+    if (RARELY(frame->events & EVENT_SERVER_TEXT))
         return;
     decoder->has_end = frame_is_timed(frame) && frame->bytes.length;
     decoder->end = record->end;
@@ -115,7 +115,7 @@ SELDOM static void adopt_device(Decoder *decoder, const Stored *stored, Station 
     decoder->has_warning = true;
 }
 
-static void restore_device(Decoder *decoder, const Stored *stored, Station *station) {
+APART static void restore_device(Decoder *decoder, const Stored *stored, Station *station) {
     // A broadcast's profile follows from the other stations', and a file that was cut down lacks some of them.
     if (station->slot == 0 && !*stored->device && !decoder->stations.assignment_count)
         stations_assign(&decoder->stations, station, NULL);
@@ -139,7 +139,7 @@ static void restore_facts(Decoder *decoder, const Stored *stored, Station *stati
 }
 
 static inline Station *meet(Decoder *decoder, const Frame *frame, const Stored *stored) {
-    if (!frame->protocol || frame->station == NO_STATION)
+    if (RARELY(!frame->protocol || frame->station == NO_STATION))
         return NULL;
     Station *station = stations_meet(&decoder->stations, frame);
     if (stored && !station->assignment)
@@ -153,7 +153,7 @@ void decoder_recall(Decoder *decoder, const Frame *frame, const Stored *stored) 
     meet(decoder, frame, stored);
 }
 
-static void number_to_address(const Device *device, Heading *head, Range *range) {
+APART static void number_to_address(const Device *device, Heading *head, Range *range) {
     for (int table = 0; range->present && table < TABLES; table++) {
         int32_t base = device->base[table];
         if (base >= 0 && !table_has_bits((Table)table) && range->address >= base &&
@@ -172,7 +172,7 @@ static void number_to_address(const Device *device, Heading *head, Range *range)
 }
 
 // A station that listens only does not answer the restart that ends it.
-static void follow_silencing(Decoder *decoder, int station, Heading *request) {
+SELDOM static void follow_silencing(Decoder *decoder, int station, Heading *request) {
     bool silences = request->diagnostic == MODBUS_LISTEN_ONLY;
     if (!silences && request->diagnostic != MODBUS_RESTART)
         return;
@@ -217,9 +217,9 @@ static void dissect(Decoder *decoder, const Station *station, Record *record) {
     frame->protocol->dissect(frame->bytes, frame->role, message);
     if (!message->operation && !frame->protocol->numbered)
         read_vendor_function(station->device, frame->role, message);
-    if (frame->role == ROLE_REQUEST && message->head.function == MODBUS_DIAGNOSTICS)
+    if (RARELY(message->head.function == MODBUS_DIAGNOSTICS) && frame->role == ROLE_REQUEST)
         follow_silencing(decoder, frame->station, &message->head);
-    if (frame->protocol->numbered && station->device) {
+    if (RARELY(frame->protocol->numbered) && station->device) {
         number_to_address(station->device, &message->head, &message->head.read);
         number_to_address(station->device, &message->head, &message->head.write);
     }
@@ -300,10 +300,10 @@ void decoder_decode(Decoder *decoder, const Frame *frame, const Stored *stored, 
     record->frame = frame;
     place_in_time(decoder, stored, record);
     Station *station = meet(decoder, frame, stored);
-    if (station && frame->kind == FRAME_GOOD)
+    if (USUALLY(station && frame->kind == FRAME_GOOD))
         dissect(decoder, station, record);
     const Request *request = pairing_add(&decoder->pairing, record, decoder->timeout);
-    if (stored && stored->asked.n != record->asked.n) {
+    if (stored && RARELY(stored->asked.n != record->asked.n)) {
         record->asked = stored->asked;
         request = NULL;
         bool is_asked = record->message && record->asked.n && !record->asked.damaged;
@@ -313,7 +313,7 @@ void decoder_decode(Decoder *decoder, const Frame *frame, const Stored *stored, 
         decode_request(decoder, station, record->message);
     else if (station && record->message && frame->role == ROLE_RESPONSE)
         decode_response(decoder, station, request, record);
-    if (record->redacted)
+    if (RARELY(record->redacted))
         hide_secrets(values);
     record->device = station ? station->device : NULL;
     record->values = values->items;
@@ -321,7 +321,7 @@ void decoder_decode(Decoder *decoder, const Frame *frame, const Stored *stored, 
     record->facts = values->facts;
     record->fact_count = values->fact_count;
     const char *error = record->device ? script_take_error(record->device) : NULL;
-    if (error) {
+    if (RARELY(error)) {
         problem_set(&decoder->warning, "%s", error);
         decoder->has_warning = true;
     }

@@ -16,7 +16,7 @@ ReplyFit reply_fit(const Heading *request, const Message *reply) {
         return REPLY_OTHER_FUNCTION;
     if (head->exception >= 0)
         return REPLY_FITS;
-    if (head->malformed && !request->malformed && !miscounts(head))
+    if (RARELY(head->malformed) && !request->malformed && !miscounts(head))
         return REPLY_MALFORMED;
     size_t count = (size_t)request->read.count;
     // Some devices with a wide count take the request's count for bytes.
@@ -28,9 +28,9 @@ ReplyFit reply_fit(const Heading *request, const Message *reply) {
         return REPLY_OTHER_ADDRESS;
     if (request->write.present && head->write.present && head->write.count != request->write.count)
         return REPLY_OTHER_COUNT;
-    if (request->has_mask && head->or_mask != request->or_mask)
+    if (RARELY(request->has_mask) && head->or_mask != request->or_mask)
         return REPLY_OTHER_VALUE;
-    return head->echo == request->echo ? REPLY_FITS : REPLY_OTHER_VALUE;
+    return USUALLY(head->echo == request->echo) ? REPLY_FITS : REPLY_OTHER_VALUE;
 }
 
 static void note_request(Pairing *pairing, const Record *record) {
@@ -44,7 +44,7 @@ static void note_request(Pairing *pairing, const Record *record) {
     request->damaged = !message;
     request->answered = false;
     request->word_count = message ? MIN(message->word_count, KEPT_WORDS) : 0;
-    if (message)
+    if (request->word_count)
         memcpy(request->words, message->words, request->word_count * sizeof(uint16_t));
 }
 
@@ -61,7 +61,7 @@ static bool is_addressed(const Request *request, const Record *record) {
 }
 
 static ReplyFit fit_to(const Request *request, const Record *record) {
-    return request->damaged || !record->message ? REPLY_UNASKED : reply_fit(&request->head, record->message);
+    return RARELY(request->damaged || !record->message) ? REPLY_UNASKED : reply_fit(&request->head, record->message);
 }
 
 static bool may_answer(const Request *request, const Record *record) {
@@ -82,7 +82,8 @@ SELDOM static Request *search_requests(Pairing *pairing, const Record *record, N
         newest = newest ? newest : request;
         // An older request is a candidate only while it is the one just before: the master's last timeout.
         // A damaged one timed out because no station took it.
-        if (!request->answered && may_answer(request, record) && (request == newest || (back <= 2 && !request->damaged)))
+        if (!request->answered && may_answer(request, record) &&
+            (request == newest || (back <= 2 && !request->damaged)))
             return request;
     }
     if (newest && newest->answered && pairing->last_frame != pairing->last_answer)
@@ -92,10 +93,8 @@ SELDOM static Request *search_requests(Pairing *pairing, const Record *record, N
 
 static Request *earlier_try(Pairing *pairing, const Record *record) {
     Request *before = &pairing->ring[(pairing->count - 2) % OPEN_REQUESTS];
-    if (pairing->count < 2 || before->answered || before->damaged || !is_addressed(before, record) ||
-        !may_answer(before, record))
-        return NULL;
-    return before;
+    bool is_open = RARELY(!before->answered) && pairing->count >= 2 && !before->damaged;
+    return is_open && is_addressed(before, record) && may_answer(before, record) ? before : NULL;
 }
 
 static Request *last_request(Pairing *pairing) {
@@ -125,11 +124,11 @@ static Request *weigh_tries(Pairing *pairing, const Record *record, Request *req
 
 static Request *find_request(Pairing *pairing, Record *record, Nanos timeout) {
     Request *last = last_request(pairing);
-    bool is_awaited = pairing->count && !last->answered && is_addressed(last, record) &&
+    bool is_awaited = USUALLY(pairing->count && !last->answered && is_addressed(last, record)) &&
                       (record->fit = fit_to(last, record)) <= REPLY_FITS;
     Request *request = is_awaited ? last : search_requests(pairing, record, timeout);
     request = request ? weigh_tries(pairing, record, request) : NULL;
-    if (!is_awaited || request != last)
+    if (RARELY(!is_awaited || request != last))
         record->fit = request ? fit_to(request, record) : REPLY_UNASKED;
     return request;
 }
@@ -137,12 +136,12 @@ static Request *find_request(Pairing *pairing, Record *record, Nanos timeout) {
 const Request *pairing_add(Pairing *pairing, Record *record, Nanos timeout) {
     const Frame *frame = record->frame;
     Request *request = NULL;
-    if (frame->events & EVENT_SERVER_TEXT)
+    if (RARELY(frame->events & EVENT_SERVER_TEXT))
         return NULL;
-    if (record->after_cut || frame->events & (EVENTS_OF_LISTENING | EVENT_OVERRUN))
+    if (RARELY(record->after_cut || frame->events & (EVENTS_OF_LISTENING | EVENT_OVERRUN)))
         pairing->count = 0;
     bool attributed = frame->role != ROLE_NONE && frame->station != NO_STATION;
-    if (!attributed) {
+    if (RARELY(!attributed)) {
         if (frame->kind != FRAME_ECHO && frame->bytes.length >= SHORTEST_REQUEST)
             pairing->last_garbage = record->n;
         return NULL;

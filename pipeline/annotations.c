@@ -33,7 +33,7 @@ void annotations_add(Annotations *annotations, Record *record, const char *text)
     record->note = annotations->note;
 }
 
-void annotations_attach(Annotations *annotations, Record *record) {
+APART void annotations_attach(Annotations *annotations, Record *record) {
     for (size_t i = 0; i < annotations->count; i++)
         if (annotations->items[i].n == record->n)
             annotations_add(annotations, record, annotations->items[i].text);

@@ -28,16 +28,16 @@ static Acquaintance look_up_station(void *context, int station) {
 static inline void deliver(void *context, const Record *record) {
     Pipeline *pipeline = context;
     uint64_t wanted = pipeline->settings->count;
-    if (wanted && pipeline->summary->records == wanted)
+    if (RARELY(wanted && pipeline->summary->records == wanted))
         return;
     summary_add(pipeline->summary, record);
-    if (pipeline->recorder)
+    if (RARELY(pipeline->recorder))
         recorder_add(pipeline->recorder, record, pipeline->summary);
     if (pipeline->printer && printer_is_sound(pipeline->printer))
         printer_add(pipeline->printer, record);
     for (size_t i = 0; i < pipeline->consumer_count; i++)
         pipeline->consumers[i].take(pipeline->consumers[i].context, record);
-    if (pipeline->annotations.count)
+    if (RARELY(pipeline->annotations.count))
         annotations_mark_delivered(&pipeline->annotations, record->n);
     pipeline->finished |= pipeline->summary->records == wanted;
 }
@@ -144,9 +144,7 @@ void pipeline_set_line(Pipeline *pipeline, Line line) {
     pipeline->line = line;
 }
 
-void pipeline_set_timeout(Pipeline *pipeline, Nanos timeout) {
-    if (timeout == pipeline->timeout)
-        return;
+SELDOM void pipeline_set_timeout(Pipeline *pipeline, Nanos timeout) {
     pipeline->timeout = timeout;
     decoder_set_timeout(pipeline->decoder, timeout ? timeout : DEFAULT_TIMEOUT);
     analysis_free(pipeline->analysis);
@@ -184,14 +182,15 @@ SELDOM static void redact(Pipeline *pipeline, Record *record) {
 }
 
 static bool is_past_duration(Pipeline *pipeline, const Record *record) {
+    if (USUALLY(!pipeline->settings->duration) || pipeline->live)
+        return false;
     if (!pipeline->has_first)
         pipeline->first = record->t;
     pipeline->has_first = true;
-    return !pipeline->live && pipeline->settings->duration &&
-           record->t - pipeline->first > pipeline->settings->duration;
+    return record->t - pipeline->first > pipeline->settings->duration;
 }
 
-static void keep_only(Findings *findings, FindingSet kinds) {
+APART static void keep_only(Findings *findings, FindingSet kinds) {
     size_t count = 0;
     for (size_t i = 0; i < findings->count; i++)
         if (kinds & kind_bit(findings->items[i].kind))
@@ -207,9 +206,9 @@ static void judge(Pipeline *pipeline, Record *record, const Stored *kept, Findin
         analysis_examine(pipeline->analysis, record);
     if (reopened != ALL_KINDS)
         keep_only(findings, reopened);
-    for (size_t i = 0; kept && i < kept->finding_count && findings->count < MAX_FINDINGS; i++)
+    for (size_t i = 0; kept && RARELY(i < kept->finding_count) && findings->count < MAX_FINDINGS; i++)
         findings->items[findings->count++] = kept->findings[i];
-    if (pipeline->reviewer.take)
+    if (RARELY(pipeline->reviewer.take))
         pipeline->reviewer.take(pipeline->reviewer.context, record);
 }
 
@@ -223,7 +222,7 @@ static void tell_day(const Pipeline *pipeline, const char *flag, Moment moment, 
     buffer_free(&date);
 }
 
-static void select_record(Pipeline *pipeline, const Record *record) {
+APART static void select_record(Pipeline *pipeline, const Record *record) {
     if (pipeline->judged == 1) {
         pipeline->finished = pipeline->failed = !selection_begin(pipeline->selection, record, &pipeline->failure);
         if (pipeline->failed)
@@ -235,7 +234,7 @@ static void select_record(Pipeline *pipeline, const Record *record) {
 }
 
 void pipeline_take(Pipeline *pipeline, const Frame *frame, const Stored *stored, FindingSet reopened) {
-    if (pipeline->finished)
+    if (RARELY(pipeline->finished))
         return;
     Frame restated;
     if (!stored) {
@@ -249,24 +248,24 @@ void pipeline_take(Pipeline *pipeline, const Frame *frame, const Stored *stored,
     record.timeout = stored && !reopened ? stored->timeout : pipeline->timeout;
     pipeline->last_n = record.n;
     const Stored *kept = stored;
-    if (!stored && pipeline->recall) {
+    if (RARELY(!stored && pipeline->recall)) {
         kept = pipeline->recall(pipeline->recall_context, frame, &reopened);
         record.note = *kept->note ? kept->note : NULL;
         record.redacted = kept->redacted;
     }
     const char *warning = decoder_take_warning(pipeline->decoder);
-    if (warning)
+    if (RARELY(warning))
         pipeline_tell(pipeline, "%s", warning);
     pipeline->finished = is_past_duration(pipeline, &record);
-    if (pipeline->finished)
+    if (RARELY(pipeline->finished))
         return;
     judge(pipeline, &record, kept, reopened);
     pipeline->judged++;
     if (pipeline->settings->redact || record.redacted)
         redact(pipeline, &record);
-    if (pipeline->annotations.count)
+    if (RARELY(pipeline->annotations.count))
         annotations_attach(&pipeline->annotations, &record);
-    if (pipeline->selection)
+    if (RARELY(pipeline->selection))
         select_record(pipeline, &record);
     else
         deliver(pipeline, &record);
@@ -314,7 +313,7 @@ static void tell_unmet_flags(const Pipeline *pipeline) {
 
 bool pipeline_finish(Pipeline *pipeline, bool sound, Problem *problem) {
     framer_flush(pipeline->framer);
-    if (pipeline->selection)
+    if (RARELY(pipeline->selection))
         selection_finish(pipeline->selection);
     if (sound && pipeline->failed)
         sound = FAIL(problem, "%s", pipeline->failure.text);

@@ -31,7 +31,7 @@ Printer *printer_open(const Settings *settings, bool live) {
     return printer;
 }
 
-void printer_add(Printer *printer, const Record *record) {
+APART void printer_add(Printer *printer, const Record *record) {
     Buffer *out = spool_buffer(printer->spool);
     if (printer->format == FORMAT_TEXT)
         put_record_text(out, &printer->style, record);

@@ -258,7 +258,7 @@ static Booking attribute(Bursts *bursts, Evidence *evidence, Tries *tries, bool 
     return close_foreign(burst, evidence);
 }
 
-bool bursts_close(Bursts *bursts, Evidence *evidence, Tries *tries, const Record *next) {
+SELDOM bool bursts_close(Bursts *bursts, Evidence *evidence, Tries *tries, const Record *next) {
     Burst *burst = &bursts->open;
     bool sound_next = next && next->message;
     bool touches_next = next && is_near(next->silence, evidence->line, EDGE_CHARS);

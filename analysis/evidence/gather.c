@@ -77,7 +77,7 @@ SELDOM static Symptom book_own(Gatherer *gatherer, const Record *record, Symptom
     return fault;
 }
 
-static Symptom note_marks(Gatherer *gatherer, const Record *record) {
+SELDOM static Symptom note_marks(Gatherer *gatherer, const Record *record) {
     const Frame *frame = record->frame;
     if (!frame->errors ||
         !(findings_have(record->findings, FINDING_PARITY) || findings_have(record->findings, FINDING_FRAMING)))
@@ -95,7 +95,7 @@ static void add_sound(Gatherer *gatherer, const Record *record, bool touched) {
     Symptom arrival = SYMPTOMS, damage = SYMPTOMS, fault = SYMPTOM_MISS;
     if (frame->role == ROLE_REQUEST)
         tries_pass(evidence, &gatherer->tries, record->t, frame->stream);
-    if (record->findings->count)
+    if (RARELY(record->findings->count))
         book_earlier_try(gatherer, record);
     if (frame->role == ROLE_REQUEST)
         tries_ask(evidence, &gatherer->tries,
@@ -103,7 +103,7 @@ static void add_sound(Gatherer *gatherer, const Record *record, bool touched) {
                             record, touched ? SYMPTOM_DISTURBED_MISS : SYMPTOM_MISS});
     else
         arrival = tries_answer(evidence, &gatherer->tries, record);
-    if (record->findings->count) {
+    if (RARELY(record->findings->count)) {
         sender->paused += findings_have(record->findings, FINDING_GAP_INSIDE_FRAME);
         damage = note_marks(gatherer, record);
         fault = book_own(gatherer, record, damage, arrival);
@@ -148,13 +148,13 @@ SELDOM static void add_unsound(Gatherer *gatherer, const Record *record) {
 
 static void note_times(Gatherer *gatherer, const Record *record) {
     Evidence *evidence = &gatherer->evidence;
-    if (!evidence->timed) {
+    if (RARELY(!evidence->timed)) {
         evidence->timed = true;
         evidence->first = evidence->ledger.start = record->t;
     }
     delay_take(&evidence->uncertainty, &evidence->delay_basis, record->frame);
     evidence->last = record->t;
-    if (gatherer->tries.calm >= TROUBLE_TRIES || !record->has_silence || !evidence->ledger.count)
+    if (USUALLY(gatherer->tries.calm >= TROUBLE_TRIES) || !record->has_silence || !evidence->ledger.count)
         return;
     Nanos edge = EDGE_CHARS * line_char_time(evidence->line) + evidence->uncertainty;
     Nanos near = MIN(record->silence.best, edge * (gatherer->after_frame + (record->message != NULL)));
@@ -168,8 +168,8 @@ static void add_record(Gatherer *gatherer, const Record *record) {
     Burst *burst = &gatherer->bursts.open;
     bool broken = record->after_cut || frame->events & (EVENT_PORT_LOST | EVENT_PORT_BACK | EVENT_OVERRUN),
          touched = false;
-    if (burst->records && (broken || frame->kind == FRAME_GOOD || frame->kind > FRAME_NOISE ||
-                           frame->events & EVENTS_OF_THE_TAP || !burst_goes_on(burst, record)))
+    if (RARELY(burst->records) && (broken || frame->kind == FRAME_GOOD || frame->kind > FRAME_NOISE ||
+                                   frame->events & EVENTS_OF_THE_TAP || !burst_goes_on(burst, record)))
         touched = bursts_close(&gatherer->bursts, evidence, &gatherer->tries, broken ? NULL : record);
     if (broken)
         tries_forget(evidence, &gatherer->tries);
@@ -201,7 +201,7 @@ SELDOM static void add_as_heard(Gatherer *gatherer, const Record *blanked) {
 }
 
 void gatherer_add(Gatherer *gatherer, const Record *record) {
-    if (record->heard && !record->message)
+    if (RARELY(record->heard) && !record->message)
         add_as_heard(gatherer, record);
     else
         add_record(gatherer, record);

@@ -25,15 +25,15 @@ static uint16_t note_poll(Evidence *evidence, const Frame *frame) {
         (uint16_t)(is_rtu(frame->protocol) ? (uint64_t)bytes_word(bytes, bytes.length - 2)
                                            : hash_bytes(0, bytes_slice(bytes, frame->stream ? 2 : 0, SIZE_MAX)));
     uint16_t place = (uint16_t)(hash_add(0, key) % POLLS);
-    if (evidence->polls[place].key != key && evidence->polls[place].length && evidence->polls[place ^ 1].key == key)
+    if (USUALLY(evidence->polls[place].key == key && evidence->polls[place].length))
+        return place;
+    if (evidence->polls[place].length && evidence->polls[place ^ 1].key == key)
         return place ^ 1;
-    if (evidence->polls[place].key != key && evidence->polls[place].length && !evidence->polls[place ^ 1].length)
+    if (evidence->polls[place].length && !evidence->polls[place ^ 1].length)
         place ^= 1;
     Poll *poll = &evidence->polls[place];
-    if (poll->key != key || !poll->length) {
-        *poll = (Poll){.key = key, .length = bytes.length, .station = frame->station, .successor = POLLS};
-        memcpy(poll->bytes, bytes.data, MIN(bytes.length, KEPT_REQUEST));
-    }
+    *poll = (Poll){.key = key, .length = bytes.length, .station = frame->station, .successor = POLLS};
+    memcpy(poll->bytes, bytes.data, MIN(bytes.length, KEPT_REQUEST));
     return place;
 }
 
@@ -87,7 +87,7 @@ static void note_order(Evidence *evidence, const Tries *tries, const Try *before
     evidence->repeats += before->poll == poll && !before->answered;
     if (before->poll == poll || !before->answered)
         return;
-    if (*successor != POLLS && tries->calm < TROUBLE_TRIES) {
+    if (*successor != POLLS && RARELY(tries->calm < TROUBLE_TRIES)) {
         evidence->steps++;
         evidence->surprises += *successor != poll;
     }
@@ -101,7 +101,7 @@ static bool is_interruption(const Evidence *evidence, const StationEvidence *sta
 }
 
 void tries_pass(Evidence *evidence, Tries *tries, Nanos start, bool concurrent) {
-    bool due = is_reply_due(evidence, tries) && !concurrent;
+    bool due = RARELY(is_reply_due(evidence, tries)) && !concurrent;
     tries->missed_before = due ? tries->station : NO_STATION;
     if (!due || evidence->stations[tries->station].last.passed)
         return;
@@ -143,7 +143,7 @@ void tries_ask(Evidence *evidence, Tries *tries, const Asking *asking) {
 }
 
 static void end_run(StationEvidence *station, Nanos now) {
-    if (station->run)
+    if (RARELY(station->run))
         station->longest_outage = MAX(station->longest_outage, now - station->run_start);
     station->run = 0;
 }
@@ -157,7 +157,7 @@ static void note_timely(Evidence *evidence, StationEvidence *station, const Reco
         station->slowest = MAX(station->slowest - station->slowest / 64, delay);
     }
     evidence->polls[last->poll].answered |= last->sound;
-    if (!station->timings || station->tries_since_miss++ >= STATION_TROUBLE_TRIES)
+    if (USUALLY(!station->timings) || station->tries_since_miss++ >= STATION_TROUBLE_TRIES)
         return;
     station->answers_in_trouble++;
     samples_add(&station->timings->rests_answered, last->rest);
@@ -168,7 +168,7 @@ static Timings *timings_of(StationEvidence *station) {
     return station->timings ? station->timings : (station->timings = allocate(1, sizeof(Timings)));
 }
 
-static Symptom note_late(Evidence *evidence, StationEvidence *station, const Try *try, Nanos time) {
+SELDOM static Symptom note_late(Evidence *evidence, StationEvidence *station, const Try *try, Nanos time) {
     evidence->polls[try->poll].answered |= try->sound;
     if (try->fault == SYMPTOM_INTERRUPTED)
         return SYMPTOM_INTERRUPTED;
@@ -180,7 +180,7 @@ static Symptom note_late(Evidence *evidence, StationEvidence *station, const Try
     return SYMPTOM_LATE;
 }
 
-static Symptom note_unasked(Evidence *evidence, const Tries *tries, const Record *record) {
+SELDOM static Symptom note_unasked(Evidence *evidence, const Tries *tries, const Record *record) {
     StationEvidence *station = &evidence->stations[record->frame->station];
     // With a burst in between, its request may have been that burst.
     bool twice = station->last.made && station->last.sound && !tries->disturbed &&
@@ -199,12 +199,12 @@ Symptom tries_answer(Evidence *evidence, Tries *tries, const Record *record) {
     StationEvidence *station = &evidence->stations[frame->station];
     Try *last = &station->last, *earlier = &station->earlier;
     Symptom symptom = SYMPTOMS;
-    bool awaited = frame->stream ? record->asked.n && !record->asked.answered : last->made && !last->answered;
+    bool awaited = RARELY(frame->stream) ? record->asked.n && !record->asked.answered : last->made && !last->answered;
     bool timely =
         awaited && !record->asked.overtaken && !last->passed && !findings_have(record->findings, FINDING_LATE_RESPONSE);
     bool for_earlier = !frame->stream && earlier->made && earlier->sound && !earlier->answered &&
                        (!awaited || (!timely && !last->passed && record->asked.overtaken));
-    if (!frame->station || timely)
+    if (USUALLY(!frame->station || timely))
         note_timely(evidence, station, record);
     else if (awaited || for_earlier)
         symptom = note_late(evidence, station, for_earlier ? earlier : last, record->t);
@@ -275,7 +275,7 @@ Symptom tries_miss(Evidence *evidence, Tries *tries, int number, Nanos now) {
     return symptom;
 }
 
-void tries_forget(Evidence *evidence, Tries *tries) {
+SELDOM void tries_forget(Evidence *evidence, Tries *tries) {
     for (size_t i = 0; i < STATIONS; i++)
         evidence->stations[i].last = evidence->stations[i].earlier = (Try){.fault = SYMPTOM_MISS};
     tries->station = tries->missed_before = NO_STATION;

@@ -22,7 +22,7 @@ static const struct {
 void dialect_examine(Dialects *dialects, const Record *record) {
     const Frame *frame = record->frame;
     Dialect dialect = record->message->head.dialect;
-    if (!dialect || dialects->told[frame->station] >> dialect & 1)
+    if (USUALLY(!dialect) || dialects->told[frame->station] >> dialect & 1)
         return;
     dialects->told[frame->station] |= (uint8_t)(1U << dialect);
     // The data stays out of the text, which redaction cannot reach.

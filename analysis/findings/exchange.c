@@ -1,7 +1,7 @@
 #include "analysis/findings/exchange.h"
 
-#include "analysis/findings/replies.h"
 #include "analysis/findings/limits.h"
+#include "analysis/findings/replies.h"
 #include "analysis/findings/wording.h"
 
 // No master gives up this soon, so a request within it may be a second master's, and the reply may still come.
@@ -12,7 +12,7 @@ enum { SHORTEST_GARBLE = 3 };
 // A timeout this long is only a bound, and not the master's own; a station's manual may allow more.
 #define GENEROUS_TIMEOUT (2 * SECOND)
 
-static Nanos timeout_for(const Exchanges *exchanges, int slot, const Device *device, Line line) {
+APART static Nanos timeout_for(const Exchanges *exchanges, int slot, const Device *device, Line line) {
     if (exchanges->timeout < GENEROUS_TIMEOUT)
         return exchanges->timeout;
     return MAX(exchanges->timeout, response_limit(exchanges->stations, slot, device, line));
@@ -37,12 +37,14 @@ SELDOM static void report_unanswered(Exchanges *exchanges, const Record *record,
     finding->subject = exchanges->answered[request->slot];
 }
 
-// True once nothing more is to be expected for the request.
-static bool settle(Exchanges *exchanges, const Record *record, Unanswered *request) {
+// A master cannot tell the late reply to one try from the reply to its retry.
+static bool answers(const Record *record, const Unanswered *request) {
+    return record->asked.n == request->n || (request->repeats && record->asked.n == request->repeats);
+}
+
+// For a record that is not its answer. True once nothing more is to be expected for the request.
+APART static bool settle(Exchanges *exchanges, const Record *record, Unanswered *request) {
     const Frame *frame = record->frame;
-    // A master cannot tell the late reply to one try from the reply to its retry.
-    if (record->asked.n == request->n || (request->repeats && record->asked.n == request->repeats))
-        return true;
     // A log that ends so has shown its program's own timeout.
     bool given_up = frame->events & EVENT_CAPTURE_END && (!request->timed || frame->observer.vantage == VANTAGE_LOG);
     bool overdue =
@@ -71,7 +73,7 @@ static void note_request(Exchanges *exchanges, const Record *record) {
         return;
     LastAsked *last = &exchanges->last[record->slot];
     // The same request after others have had their turn is the next cycle, not a retry.
-    bool retry = last->failed && last->hash == record->hash && exchanges->last_station == frame->station;
+    bool retry = RARELY(last->failed) && last->hash == record->hash && exchanges->last_station == frame->station;
     if (retry)
         blame(findings_add(record->findings, FINDING_RETRY, frame->station,
                            "the master repeats record %llu, which had no sound answer: try %u",
@@ -99,7 +101,7 @@ static void examine_arrival(const Exchanges *exchanges, const Record *record) {
     const Asked *asked = &record->asked;
     int station = frame->station;
     Finding *finding = NULL;
-    if (asked->answered && !asked->damaged) {
+    if (RARELY(asked->answered) && !asked->damaged) {
         finding =
             findings_add(record->findings, FINDING_UNEXPECTED_RESPONSE, station,
                          "a second reply came to record %llu, from address %d", (unsigned long long)asked->n, station);
@@ -129,18 +131,18 @@ static void examine_arrival(const Exchanges *exchanges, const Record *record) {
 
 void exchanges_examine(Exchanges *exchanges, const Record *record) {
     const Frame *frame = record->frame;
-    if (record->after_cut || frame->events & (EVENT_PORT_LOST | EVENT_PORT_BACK | EVENT_OVERRUN)) {
+    if (RARELY(record->after_cut || frame->events & (EVENT_PORT_LOST | EVENT_PORT_BACK | EVENT_OVERRUN))) {
         exchanges->waiting_count = 0;
         exchanges->heard_request = false;
         exchanges->last_station = NO_STATION;
     }
-    if (frame->role == ROLE_REQUEST && exchanges->waiting_count)
+    if (RARELY(frame->role == ROLE_REQUEST && exchanges->waiting_count))
         exchanges->last_gap = MAX(record->t - exchanges->waiting[exchanges->waiting_count - 1].end.latest, 0);
-    if (frame->events & EVENT_SERVER_TEXT)
+    if (RARELY(frame->events & EVENT_SERVER_TEXT))
         return;
     size_t kept = 0;
     for (size_t i = 0; i < exchanges->waiting_count; i++)
-        if (!settle(exchanges, record, &exchanges->waiting[i]))
+        if (RARELY(!answers(record, &exchanges->waiting[i])) && !settle(exchanges, record, &exchanges->waiting[i]))
             exchanges->waiting[kept++] = exchanges->waiting[i];
     exchanges->waiting_count = kept;
 

@@ -41,7 +41,7 @@ static const char *exception_cure(int code, bool after_damage) {
 // Exception 5 says that the request was accepted and will take time, unless the manual gives the code another meaning.
 static bool is_refusal(const Record *record) {
     int code = record->message->head.exception;
-    return code >= 0 && (code != ACCEPTED || (record->device && label_for(record->device->exceptions, code)));
+    return RARELY(code >= 0) && (code != ACCEPTED || (record->device && label_for(record->device->exceptions, code)));
 }
 
 SELDOM static void report_exception(const Record *record) {
@@ -143,13 +143,13 @@ void replies_examine(Replies *replies, const Record *record) {
     dialect_examine(&replies->dialects, record);
     if (is_refusal(record))
         report_exception(record);
-    if (record->fit != REPLY_UNASKED && record->fit != REPLY_FITS && !record->asked.answered)
+    if (RARELY(record->fit > REPLY_FITS) && !record->asked.answered)
         report_misfit(record);
     if (!record->device)
         return;
     int faults = 0;
     for (const Value *value = record->values, *end = value + record->value_count; value < end; value++) {
-        if (value->fault && (is_reply || record->device->faults_in_writes) && faults++ < MAX_FAULTS_TOLD)
+        if (RARELY(value->fault) && (is_reply || record->device->faults_in_writes) && faults++ < MAX_FAULTS_TOLD)
             report_fault(record, value);
         const Scale *scale = value->state == VALUE_UNSCALED ? value->reg->scale : NULL;
         if (scale && is_news(replies, record, scale))

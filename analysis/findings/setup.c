@@ -69,7 +69,7 @@ static bool examine_parity(Setup *setup, const Record *record) {
 }
 
 // A program's log shows its requests as it meant them, so these rule nothing out; but it may hear them itself.
-static bool examine_logged(Setup *setup, const Record *record) {
+APART static bool examine_logged(Setup *setup, const Record *record) {
     const Frame *frame = record->frame;
     Bytes request = {setup->request, setup->request_length};
     setup->request_length = record_is(record, ROLE_REQUEST) ? frame->bytes.length : 0;
@@ -84,27 +84,27 @@ static bool examine_logged(Setup *setup, const Record *record) {
 
 // A frame that one bit would mend was read with the right settings.
 static bool is_sound(const Setup *setup, const Frame *frame) {
-    return frame->kind == FRAME_GOOD || frame->kind == FRAME_ECHO ||
+    return USUALLY(frame->kind == FRAME_GOOD) || frame->kind == FRAME_ECHO ||
            (frame->kind == FRAME_DAMAGED && !setup->diagnosed && !frame->errors &&
             (frame->protocol->is_text || frame->protocol->diagnose(frame->bytes).kind != DAMAGE_CHECKSUM));
 }
 
 bool setup_examine(Setup *setup, const Record *record) {
     const Frame *frame = record->frame;
-    if (!line_equal(frame->line, setup->line)) {
+    if (RARELY(!line_equal(frame->line, setup->line))) {
         garble_forget(setup->garble);
         *setup = (Setup){.line = frame->line, .garble = setup->garble, .next_look = FIRST_LOOK};
     }
     if ((frame->observer.vantage != VANTAGE_WIRE || !frame_is_timed(frame)) && examine_logged(setup, record))
         return true;
     if (is_sound(setup, frame)) {
-        if (setup->sound_frames < RULING_OUT) {
+        if (RARELY(setup->sound_frames < RULING_OUT)) {
             setup->sound_frames++;
             garble_forget(setup->garble);
             setup->next_look = FIRST_LOOK;
             setup->diagnosed = false;
         }
-        return frame->kind == FRAME_GOOD && examine_parity(setup, record);
+        return USUALLY(frame->kind == FRAME_GOOD) && examine_parity(setup, record);
     }
     if (!setup->diagnosed && setup->sound_frames < RULING_OUT && !(frame->events & EVENTS_OF_THE_TAP))
         examine_garbage(setup, record);

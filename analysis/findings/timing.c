@@ -60,7 +60,7 @@ static Frame at_fastest(const Frame *frame) {
     return fast;
 }
 
-__attribute__((noinline)) static void examine_pause(const Record *record) {
+APART static void examine_pause(const Record *record) {
     Frame slow = at_slowest(record->frame);
     const Frame *frame = &slow;
     size_t before;
@@ -136,14 +136,14 @@ SELDOM static void examine_long_delay(const TimingWatch *watch, const Record *re
 
 void timing_examine(TimingWatch *watch, const Record *record) {
     const Frame *frame = record->frame;
-    if (record->after_cut || frame->events)
+    if (RARELY(record->after_cut || frame->events))
         watch->has_previous = false;
     bool disturbed = frame->events & (EVENT_CUT | EVENT_OWN_ECHO | EVENT_SERVER_TEXT);
-    if (frame->kind != FRAME_GOOD || disturbed || !frame_is_timed(frame) || frame->stream) {
+    if (RARELY(frame->kind != FRAME_GOOD || disturbed || !frame_is_timed(frame) || frame->stream)) {
         watch->has_previous &= frame->kind == FRAME_NOISE && bytes_are_strays(frame->bytes);
         return;
     }
-    if (!watch->several_stations && frame->station) {
+    if (RARELY(!watch->several_stations) && frame->station) {
         watch->several_stations = watch->first_station && frame->station != watch->first_station;
         watch->first_station = frame->station;
     }

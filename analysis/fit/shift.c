@@ -68,7 +68,7 @@ void shift_examine(ShiftWatch *watch, const Record *record) {
     const Device *device = record->device;
     Block block;
     // A request alone may be the master's own mistake.
-    if (!device || !device->source_count || device->origin || !record_is(record, ROLE_RESPONSE) ||
+    if (!device || USUALLY(!device->source_count) || device->origin || !record_is(record, ROLE_RESPONSE) ||
         !block_of(record, &block))
         return;
     Tally *tally = &watch->tallies[block.station];

@@ -252,7 +252,7 @@ void garble_add(Garble *garble, const Frame *frame) {
     }
 }
 
-void garble_forget(Garble *garble) {
+SELDOM void garble_forget(Garble *garble) {
     strangers_free(garble->strangers);
     garble->strangers = NULL;
     garble->marked = garble->records = 0;

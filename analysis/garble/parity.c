@@ -30,7 +30,7 @@ static bool explains(const Frame *frame, char parity) {
     return true;
 }
 
-static unsigned contradicted_by(const Frame *frame) {
+APART static unsigned contradicted_by(const Frame *frame) {
     unsigned contradicted = 0;
     for (size_t i = 0; i < CANDIDATES; i++)
         if (PARITIES[i] == frame->line.parity || !explains(frame, PARITIES[i]))
@@ -48,12 +48,12 @@ static ParityTheory theory_without(unsigned ruled_out, Line heard) {
 }
 
 static void note_clean(ParityWatch *watch) {
-    if (watch->marked && ++watch->clean > watch->marked)
+    if (RARELY(watch->marked) && ++watch->clean > watch->marked)
         watch->marked = watch->clean = watch->ruled_out = 0;
 }
 
 bool parity_examine(ParityWatch *watch, const Frame *frame, ParityTheory *theory) {
-    unsigned ruled_out = frame->errors ? contradicted_by(frame) : ALL_RULED_OUT;
+    unsigned ruled_out = RARELY(frame->errors) ? contradicted_by(frame) : ALL_RULED_OUT;
     if (ruled_out == ALL_RULED_OUT) {
         note_clean(watch);
         return false;

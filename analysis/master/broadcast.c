@@ -45,7 +45,7 @@ static void report_read_of_all(const Record *record, const Device *device, const
 void follow_read_of_all(ReadOfAll *read, const Record *record) {
     const Frame *frame = record->frame;
     read->answers |= record_is(record, ROLE_RESPONSE) && frame->station == 0;
-    if (!read->n || frame->kind == FRAME_ECHO || (!frame->events && bytes_are_strays(frame->bytes)))
+    if (USUALLY(!read->n) || frame->kind == FRAME_ECHO || (!frame->events && bytes_are_strays(frame->bytes)))
         return;
     // Anything else may be an answer, from a device that replies with its own number or in damaged bytes.
     if (!breaks_off(record) && (record_is(record, ROLE_REQUEST) || frame->kind == FRAME_EVENT))

@@ -88,7 +88,7 @@ bool cuts_a_number(const Case *c) {
     return touches_a_half(c, c->head->read) || touches_a_half(c, c->head->write);
 }
 
-__attribute__((noinline)) static void examine_cuts(Halves *halves, const Case *c, bool opens_capture) {
+APART static void examine_cuts(Halves *halves, const Case *c, bool opens_capture) {
     Range read = in_profile(c, c->head->read), written = in_profile(c, c->head->write);
     bool completes = halves->lone && settle_lone_half(halves, c, written);
     if (read.present && read.count)
@@ -107,7 +107,7 @@ __attribute__((noinline)) static void examine_cuts(Halves *halves, const Case *c
 }
 
 void examine_halves(Halves *halves, const Case *c, bool cuts, bool opens_capture) {
-    if (cuts || halves->lone)
+    if (RARELY(cuts || halves->lone))
         examine_cuts(halves, c, opens_capture);
     halves->last = in_profile(c, c->head->write.present ? c->head->write : c->head->read);
 }

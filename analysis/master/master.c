@@ -68,7 +68,8 @@ SELDOM static Concerns reach_verdict(Verdict *verdict, const Case *c) {
     Concerns concerns = {cuts_a_number(c), wakes_a_procedure(c)};
     if (head->malformed || count > VERDICT_FINDINGS || findings->count == MAX_FINDINGS)
         return concerns;
-    *verdict = (Verdict){c->device, c->slot, head->function, head->read, head->write, c->origin, c->placed, concerns, count};
+    *verdict =
+        (Verdict){c->device, c->slot, head->function, head->read, head->write, c->origin, c->placed, concerns, count};
     memcpy(verdict->findings, findings->items + before, count * sizeof(Finding));
     return concerns;
 }
@@ -80,7 +81,7 @@ static Concerns judge_heading(MasterWatch *watch, const Case *c) {
     if (verdict->device == c->device && verdict->slot == c->slot && verdict->function == head->function &&
         same_range(verdict->read, head->read) && same_range(verdict->write, head->write) &&
         verdict->origin == c->origin && verdict->placed == c->placed && !head->malformed) {
-        for (size_t i = 0; i < verdict->count && findings->count < MAX_FINDINGS; i++)
+        for (size_t i = 0; RARELY(i < verdict->count) && findings->count < MAX_FINDINGS; i++)
             findings->items[findings->count++] = verdict->findings[i];
         return verdict->concerns;
     }
@@ -91,7 +92,7 @@ static void note_habits(MasterWatch *watch, const Record *record) {
     int station = record->frame->station;
     watch->has_read |= record->message->head.read.present;
     watch->highest = MAX(watch->highest, station);
-    if (station && (!watch->lowest || station < watch->lowest))
+    if (station && RARELY(!watch->lowest || station < watch->lowest))
         watch->lowest = station;
 }
 
@@ -108,7 +109,7 @@ static bool may_be_own_master(const MasterWatch *watch, const Device *device, in
 }
 
 static void examine_retries(const MasterWatch *watch, const Record *record, const Attempt *attempt) {
-    if (!attempt->gave_up || attempt->same)
+    if (USUALLY(!attempt->gave_up) || attempt->same)
         return;
     const Run *run = &attempt->run;
     if (!run->whole || !run->device || (int)run->tries > run->device->timing.retries ||
@@ -143,7 +144,7 @@ static void examine_request(MasterWatch *watch, const Case *c, bool retry, bool 
         procedures_examine(&watch->procedures, c, concerns.procedures);
 }
 
-static void start_afresh(MasterWatch *watch) {
+SELDOM static void start_afresh(MasterWatch *watch) {
     if (!watch->heard_request)
         return;
     watch->heard_request = false;
@@ -164,7 +165,7 @@ static void examine_answer(MasterWatch *watch, const Case *c) {
         procedures_examine(&watch->procedures, c, !is_quiet);
 }
 
-static void place_case(const MasterWatch *watch, Case *c, const Heading *asked) {
+APART static void place_case(const MasterWatch *watch, Case *c, const Heading *asked) {
     const Stations *stations = watch->stations;
     bool written = asked->write.present;
     c->origin = values_origin_for(stations, &stations->slots[c->slot], written ? asked->write : asked->read, written);
@@ -185,7 +186,7 @@ void master_examine(MasterWatch *watch, const Record *record) {
     if (!record->message)
         return;
     Case c = {record, record->device, &record->message->head, record->slot, .placed = true};
-    bool broadcast = request && c.slot == 0 && !record->frame->stream;
+    bool broadcast = request && RARELY(c.slot == 0) && !record->frame->stream;
     if (broadcast && !examine_broadcast(&watch->read_of_all, watch->stations, record))
         c.device = NULL;
     if (!c.device) {
@@ -193,7 +194,7 @@ void master_examine(MasterWatch *watch, const Record *record) {
             examine_counts(&c);
         return;
     }
-    if (c.device->origin || c.device->placing)
+    if (RARELY(c.device->origin || c.device->placing))
         place_case(watch, &c, request ? c.head : &record->asked.head);
     if (request)
         examine_request(watch, &c, attempt.retry, opens_capture);

@@ -94,7 +94,7 @@ static void tell(StationSteps *steps, const Case *c, const char *kind, Range ran
     }
 }
 
-__attribute__((noinline)) static void tell_all(StationSteps *steps, const Case *c, const Heading *asked) {
+APART static void tell_all(StationSteps *steps, const Case *c, const Heading *asked) {
     const Message *message = c->record->message;
     bool request = c->record->frame->role == ROLE_REQUEST;
     Range range = asked->write.present ? asked->write : asked->read;
@@ -117,6 +117,6 @@ void procedures_examine(Procedures *procedures, const Case *c, bool may_wake) {
     StationSteps *steps = &procedures->stations[c->slot];
     if (steps->stretch != procedures->stretch || steps->device != c->device)
         start_generation(steps, c->device, procedures->stretch);
-    if ((may_wake || steps->awake) && steps->generation < GENERATIONS && !record->redacted)
+    if (RARELY(may_wake || steps->awake) && steps->generation < GENERATIONS && !record->redacted)
         tell_all(steps, c, record->frame->role == ROLE_REQUEST ? c->head : &record->asked.head);
 }

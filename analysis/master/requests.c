@@ -72,7 +72,7 @@ static bool examine_function(const Case *c) {
 
 void examine_diagnostic(const Case *c) {
     const Device *device = c->device;
-    if (c->head->function != 8 || c->head->malformed || !device->diagnostic_count)
+    if (USUALLY(c->head->function != 8) || c->head->malformed || !device->diagnostic_count)
         return;
     for (size_t i = 0; i < device->diagnostic_count; i++)
         if (device->diagnostics[i] == (uint32_t)c->head->diagnostic)

@@ -155,7 +155,7 @@ static bool examine_value(const TwinReads *reads, const Case *c, const Value *va
     return true;
 }
 
-void examine_written(const TwinReads *reads, const Case *c) {
+APART void examine_written(const TwinReads *reads, const Case *c) {
     const Heading *head = c->head;
     if (head->malformed && head->holds_bits && head->echo > 0 && head->echo != 0xFF00)
         ACCUSE(c, FINDING_OUT_OF_RANGE, subject_of(head->write.table, head->write.address),
@@ -170,7 +170,7 @@ void examine_written(const TwinReads *reads, const Case *c) {
         told += examine_value(reads, c, &c->record->values[i]);
 }
 
-void examine_supplied(const Case *c) {
+APART void examine_supplied(const Case *c) {
     const Record *record = c->record;
     int told = 0;
     for (const Value *value = record->values; value < record->values + record->value_count && told < MOST_TOLD;

@@ -69,14 +69,14 @@ void attempts_add(Attempts *attempts, const Record *record, Attempt *attempt) {
     attempt->retry = attempt->same = attempt->gave_up = attempt->recovered = false;
     attempt->wait = 0;
     // On a network, requests overlap.
-    if (breaks_off(record) || frame->stream)
+    if (breaks_off(record) || RARELY(frame->stream))
         attempts->follows = attempts->waiting = false;
-    if (frame->stream || frame->kind == FRAME_ECHO)
+    if (RARELY(frame->stream || frame->kind == FRAME_ECHO))
         return;
     if (record_is(record, ROLE_REQUEST)) {
         add_request(attempts, record, attempt);
-    } else if (record->message && frame->station == attempts->run.head.station) {
-        if (attempts->run.tries > 1 && attempts->run.tries <= MOST_TRIES && attempts->waiting) {
+    } else if (USUALLY(record->message && frame->station == attempts->run.head.station)) {
+        if (RARELY(attempts->run.tries > 1) && attempts->run.tries <= MOST_TRIES && attempts->waiting) {
             attempt->recovered = true;
             attempt->run = attempts->run;
         }

@@ -37,5 +37,5 @@ void attempts_add(Attempts *attempts, const Record *record, Attempt *attempt);
 
 // Time does not run on from the record before this one.
 static inline bool breaks_off(const Record *record) {
-    return record->after_cut || record->frame->events & ~(unsigned)EVENT_CAPTURE_END;
+    return RARELY(record->after_cut || record->frame->events & ~(unsigned)EVENT_CAPTURE_END);
 }

@@ -29,12 +29,9 @@ static Poll **bucket_of(Plan *plan, int slot, const Heading *head) {
     }
 }
 
-static Poll *poll_of(Plan *plan, const Record *record) {
+SELDOM static Poll *new_poll(Plan *plan, const Record *record) {
     const Heading *head = &record->message->head;
-    Poll **bucket = bucket_of(plan, record->slot, head);
-    if (*bucket || plan->poll_count == MAX_PLAN_ENTRIES)
-        return *bucket;
-    Poll *poll = *bucket = allocate(1, sizeof *poll);
+    Poll *poll = allocate(1, sizeof *poll);
     poll->slot = record->slot;
     poll->index = plan->poll_count;
     poll->request_length = record->frame->bytes.length;
@@ -47,6 +44,13 @@ static Poll *poll_of(Plan *plan, const Record *record) {
                               .number = head->number};
     plan->polls[plan->poll_count++] = poll;
     return poll;
+}
+
+static Poll *poll_of(Plan *plan, const Record *record) {
+    Poll **bucket = bucket_of(plan, record->slot, &record->message->head);
+    if (!*bucket && plan->poll_count < MAX_PLAN_ENTRIES)
+        *bucket = new_poll(plan, record);
+    return *bucket;
 }
 
 static void add_turn(Plan *plan, int poll, Nanos t) {
@@ -80,7 +84,7 @@ static Range at_home(const Device *device, Range range) {
     return range;
 }
 
-static void add_write(Plan *plan, Poll *poll, const Record *record, bool retry) {
+APART static void add_write(Plan *plan, Poll *poll, const Record *record, bool retry) {
     const Message *message = record->message;
     size_t count = MIN(message->word_count, PLAN_WORDS), size = count * sizeof(uint16_t);
     if (poll->entry.sent == 1)
@@ -120,7 +124,7 @@ static void add_request(Plan *plan, const Record *record, bool retry) {
     plan->view.timed = true;
     if (retry)
         return;
-    if (poll->stretch == plan->stretch)
+    if (USUALLY(poll->stretch == plan->stretch))
         samples_add(&poll->intervals, record->t - poll->last);
     poll->stretch = plan->stretch;
     poll->last = record->t;
@@ -151,12 +155,12 @@ static void add_bus_time(Poll *poll, const Record *record) {
 static void add_answer(Plan *plan, const Record *record) {
     const Asked *asked = &record->asked;
     const Message *message = record->message;
-    Poll *poll = asked->n == plan->last_n ? plan->last : *bucket_of(plan, record->slot, &asked->head);
+    Poll *poll = RARELY(asked->n != plan->last_n) ? *bucket_of(plan, record->slot, &asked->head) : plan->last;
     if (!poll)
         return;
     if (!asked->overtaken && frame_is_timed(record->frame))
         add_delay(plan, poll, record);
-    if (message->head.exception >= 0) {
+    if (RARELY(message->head.exception >= 0)) {
         poll->entry.refused++;
         return;
     }
@@ -175,9 +179,9 @@ static void add_answer(Plan *plan, const Record *record) {
 }
 
 static void add_attempt(Plan *plan, const Attempt *attempt) {
-    if (attempt->wait)
+    if (RARELY(attempt->wait))
         samples_add(&plan->waits, attempt->wait);
-    if (!attempt->gave_up && !attempt->recovered)
+    if (USUALLY(!attempt->gave_up && !attempt->recovered))
         return;
     unsigned retries = attempt->run.tries - 1;
     if (plan->last)

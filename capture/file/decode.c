@@ -180,7 +180,8 @@ static bool read_field(PacketDecoder *decoder, Items *items, int field, Protocol
     return !items->reader.overrun;
 }
 
-__attribute__((noinline, flatten)) static PacketKind read_binary_fields(PacketDecoder *decoder, Reader fields, Protocols protocols, Unpacked *out) {
+__attribute__((noinline, flatten)) static PacketKind read_binary_fields(PacketDecoder *decoder, Reader fields,
+                                                                        Protocols protocols, Unpacked *out) {
     if (read_u8(&fields) > 1)
         return PACKET_NEWER;
     for (int field; reader_left(&fields) && (field = read_u8(&fields)) != FIELD_END;) {
@@ -207,13 +208,16 @@ static bool has_mark(Bytes value, const char *mark) {
 
 static inline bool end_field(Items *items) {
     // A later release may add items to a field.
-    while (has_more(items) && read_u8(&items->reader) != '|')
+    while (has_more(items) && RARELY(read_u8(&items->reader) != '|'))
         continue;
     return !items->reader.overrun;
 }
 
 static bool opens_field(Items *items, int field) {
-    return bytes_at(items->reader.bytes, items->reader.position) == FIELD_LETTERS[field] && read_u8(&items->reader);
+    bool opens = bytes_at(items->reader.bytes, items->reader.position) == FIELD_LETTERS[field];
+    if (USUALLY(opens))
+        items->reader.position++;
+    return opens;
 }
 
 static bool is_of_refrain(int field) {

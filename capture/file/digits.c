@@ -4,7 +4,7 @@
 
 enum { MOST_DIGITS = 19, EIGHT = sizeof(uint64_t) };
 
-__attribute__((noinline)) static Digits one_by_one(Bytes text, size_t at) {
+APART static Digits one_by_one(Bytes text, size_t at) {
     bool negative = bytes_at(text, at) == '-';
     uint64_t number = 0;
     at += negative;

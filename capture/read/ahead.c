@@ -76,9 +76,9 @@ static bool fill(const ReadAhead *ahead, Tray *tray) {
         Entry *entry = (Entry *)(tray->room + tray->used);
         uint8_t *free_room = (uint8_t *)(entry + 1);
         fetch_ahead(entry, true);
-        entry->packet.kind = read.link == LINK_EXPORTED_PDU
-                                 ? packet_decode(ahead->decoder, read.bytes, read.time, ahead->protocols, &entry->packet.unpacked)
-                                 : PACKET_FOREIGN;
+        entry->packet.kind = read.link == LINK_EXPORTED_PDU ? packet_decode(ahead->decoder, read.bytes, read.time,
+                                                                            ahead->protocols, &entry->packet.unpacked)
+                                                            : PACKET_FOREIGN;
         if (entry->packet.kind == PACKET_OURS)
             keep_packet(&free_room, &entry->packet.unpacked);
         tray->used = entry->end = (size_t)(free_room - tray->room);
@@ -132,7 +132,7 @@ ReadAhead *read_ahead_start(PacketFile *file, Protocols protocols, PacketDecoder
 }
 
 // NULL at the end.
-static const Tray *change_tray(ReadAhead *ahead) {
+SELDOM static const Tray *change_tray(ReadAhead *ahead) {
     monitor_enter(ahead->monitor);
     ahead->returned = ahead->lent;
     // Waking a thread costs as much as many packets, so it is woken for several trays at once.

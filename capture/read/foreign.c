@@ -153,7 +153,7 @@ static void follow_clock(Foreign *foreign, Nanos clock) {
     foreign->elapsed = MAX(foreign->elapsed, foreign->time);
 }
 
-bool foreign_take(Foreign *foreign, const Packet *packet) {
+APART bool foreign_take(Foreign *foreign, const Packet *packet) {
     if (!foreign->packets++ && (foreign->latest = packet->time))
         foreign->sink->set_origin(foreign->sink->context, packet->time);
     follow_clock(foreign, packet->time);

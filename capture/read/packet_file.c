@@ -16,7 +16,7 @@ static Nanos unix_time(int64_t seconds, int64_t nanos) {
     return MIN(MAX(seconds, 0), TIME_LIMIT / SECOND - 1) * SECOND + MIN(MAX(nanos, 0), SECOND - 1);
 }
 
-static bool next_of_pcap(PacketFile *file, Packet *packet) {
+APART static bool next_of_pcap(PacketFile *file, Packet *packet) {
     PcapPacket read;
     if (!pcap_reader_next(file->pcap, &read, file->damage, sizeof file->damage))
         return false;
@@ -171,11 +171,7 @@ static bool take_packet(PacketFile *file, uint32_t type, Reader *body, Packet *p
     return true;
 }
 
-bool packet_file_next(PacketFile *file, Packet *packet) {
-    if (file->own_pcap)
-        return next_of_own_pcap(file, packet);
-    if (file->pcap)
-        return next_of_pcap(file, packet);
+APART static bool next_of_pcapng(PacketFile *file, Packet *packet) {
     uint32_t type;
     for (Reader body; next_block(file, &type, &body);) {
         if (type == BLOCK_PACKET || type == BLOCK_SIMPLE || type == BLOCK_OLD_PACKET)
@@ -184,6 +180,12 @@ bool packet_file_next(PacketFile *file, Packet *packet) {
             break;
     }
     return false;
+}
+
+bool packet_file_next(PacketFile *file, Packet *packet) {
+    if (file->own_pcap)
+        return next_of_own_pcap(file, packet);
+    return file->pcap ? next_of_pcap(file, packet) : next_of_pcapng(file, packet);
 }
 
 bool packet_file_open(PacketFile *file, Input *input, Shelf *shelf, Problem *problem) {

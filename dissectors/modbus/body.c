@@ -280,7 +280,7 @@ static void take_mask_write(Reader *reader, Message *message) {
     message->head.has_mask = true;
 }
 
-__attribute__((noinline)) static void take_any(Bytes body, Role role, Message *message) {
+APART static void take_any(Bytes body, Role role, Message *message) {
     Heading *head = &message->head;
     Reader reader = {.bytes = body};
     head->station = read_u8(&reader);

@@ -57,7 +57,7 @@ static void call(const Device *device, lua_CFunction action, Call *arguments) {
 }
 
 void script_pay(const Device *device, size_t length) {
-    if (!device->script->limited)
+    if (USUALLY(!device->script->limited))
         return;
     Allowance *allowance = device->script->allowance;
     allowance->spent = MAX(allowance->spent - PAID_BY_FRAME - PAID_BY_BYTE * (int64_t)length, 0);
@@ -65,7 +65,7 @@ void script_pay(const Device *device, size_t length) {
 
 const char *script_take_error(const Device *device) {
     Script *script = device->script;
-    if (!script->has_news)
+    if (USUALLY(!script->has_news))
         return NULL;
     script->has_news = false;
     return script->news.text;

@@ -197,7 +197,7 @@ Station *stations_meet(Stations *stations, const Frame *frame) {
     Station *station = &stations->slots[slot_of(frame)];
     if (!station->met)
         meet_first(stations, frame, station);
-    if (station->slot == 0 && !station->assignment && !frame->stream)
+    if (RARELY(station->slot == 0) && !station->assignment && !frame->stream)
         stations_assign(stations, station, only_device(stations));
     if (station->device)
         script_pay(station->device, frame->bytes.length);

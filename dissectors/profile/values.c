@@ -134,7 +134,7 @@ static const char *keep_text(Values *values, const char *text) {
     return memcpy(values->texts + values->texts_used - size, text, size);
 }
 
-static bool show(Values *values, const Device *device, const Inputs *inputs, Value *value) {
+APART static bool show(Values *values, const Device *device, const Inputs *inputs, Value *value) {
     CachedShow *cached = &values->shows[(value->reg->index * 31 + (uint64_t)value->raw) % SHOW_CACHE];
     if (cached->reg != value->reg || cached->raw != value->raw ||
         memcmp(&cached->inputs, inputs, sizeof *inputs) != 0) {
@@ -206,7 +206,7 @@ static bool complete_half(const Reading *reading, int32_t address, int32_t other
     return completes;
 }
 
-static void decode_half(Values *values, const Reading *reading, bool is_first, Value *value) {
+APART static void decode_half(Values *values, const Reading *reading, bool is_first, Value *value) {
     int32_t address = reading->range.address + (int32_t)value->word, other = address + (is_first ? 1 : -1);
     uint16_t word = reading->words[value->word], other_word;
     if (reading->written && reading->range.count == 1 && value->reg->words == 2 &&
@@ -253,7 +253,7 @@ static bool decode_value(Values *values, const Reading *reading, const Register 
 }
 
 // Gives the profile's address of the first word.
-static int32_t decode_all(Values *values, const Reading *reading) {
+APART static int32_t decode_all(Values *values, const Reading *reading) {
     const Device *device = reading->range.present ? reading->station->device : NULL;
     Range range = reading->range;
     if (device)

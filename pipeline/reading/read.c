@@ -35,9 +35,10 @@ typedef struct {
 
 // The outputs open with the first data, so that an unreadable input leaves no file behind and replaces none.
 static bool start(Reading *reading) {
-    if (!reading->started)
+    if (RARELY(!reading->started)) {
         reading->failed = !pipeline_start(reading->pipeline, &reading->files, &reading->problem);
-    reading->started = true;
+        reading->started = true;
+    }
     return !reading->failed;
 }
 

@@ -108,7 +108,7 @@ static const Stored *without_reopened(Rejudging *rejudging, const Stored *stored
     return kept;
 }
 
-static void pass_on_restated(Rejudging *rejudging, const Frame *frame, const Stored *stored, uint64_t missing) {
+APART static void pass_on_restated(Rejudging *rejudging, const Frame *frame, const Stored *stored, uint64_t missing) {
     Pipeline *pipeline = rejudging->pipeline;
     const Frame *restated = restate(rejudging, frame);
     FindingSet reopened = rejudging->unbroken_from ? provable_in_a_part(pipeline, frame, restated, stored) : ALL_KINDS;
@@ -129,35 +129,40 @@ static void pass_on_restated(Rejudging *rejudging, const Frame *frame, const Sto
 static inline void pass_on(Rejudging *rejudging, const Frame *frame, const Stored *stored) {
     Pipeline *pipeline = rejudging->pipeline;
     uint64_t last_n = rejudging->last_n;
-    if (stored->n != last_n + 1)
+    if (RARELY(stored->n != last_n + 1))
         rejudging->unbroken_from = stored->n;
     rejudging->last_n = stored->n;
-    if (!pipeline->settings->has_timeout)
+    if (stored->timeout != pipeline->timeout && !pipeline->settings->has_timeout)
         pipeline_set_timeout(pipeline, stored->timeout);
-    if (rejudging->restates || rejudging->unbroken_from || stored->finding_count)
+    if (RARELY(rejudging->restates || rejudging->unbroken_from || stored->finding_count))
         pass_on_restated(rejudging, frame, stored, stored->n > last_n ? stored->n - last_n - 1 : 0);
     else
         pipeline_take(pipeline, frame, stored, ALL_KINDS);
 }
 
-static void release(Rejudging *rejudging) {
+SELDOM static void release(Rejudging *rejudging) {
     if (rejudging->holds)
         pass_on(rejudging, &rejudging->held.frame, &rejudging->held.stored);
     rejudging->holds = false;
 }
 
-void rejudging_add(Rejudging *rejudging, const Frame *frame, const Stored *stored) {
-    if (rejudging->holds && frame->events & EVENT_PORT_LOST && stored->n == rejudging->held.stored.n + 1)
-        rejudging->held.frame.events |= EVENT_CUT;
-    release(rejudging);
-    rejudging->holds = frame->kind == FRAME_DAMAGED;
-    if (!rejudging->holds) {
-        pass_on(rejudging, frame, stored);
-        return;
-    }
+SELDOM static void hold(Rejudging *rejudging, const Frame *frame, const Stored *stored) {
+    rejudging->holds = true;
     // Now, since a copy has no sources of a profile.
     decoder_recall(rejudging->pipeline->decoder, frame, stored);
     stored_copy_set(&rejudging->held, frame, stored);
+}
+
+void rejudging_add(Rejudging *rejudging, const Frame *frame, const Stored *stored) {
+    if (rejudging->holds) {
+        if (frame->events & EVENT_PORT_LOST && stored->n == rejudging->held.stored.n + 1)
+            rejudging->held.frame.events |= EVENT_CUT;
+        release(rejudging);
+    }
+    if (frame->kind == FRAME_DAMAGED)
+        hold(rejudging, frame, stored);
+    else
+        pass_on(rejudging, frame, stored);
 }
 
 void rejudging_flush(Rejudging *rejudging) {

@@ -13,7 +13,7 @@ static Nanos limited(Nanos time) {
     return MIN(MAX(time, -TIME_LIMIT), TIME_LIMIT);
 }
 
-unsigned runs_begin(Runs *runs, Nanos origin, Nanos t) {
+SELDOM unsigned runs_begin(Runs *runs, Nanos origin, Nanos t) {
     bool is_first = !runs->started, dated = origin && runs->axis_origin;
     runs->started = true;
     runs->last_t = is_first ? t : runs->last_t;
@@ -37,7 +37,7 @@ Nanos runs_place_time(Runs *runs, Nanos t) {
     return runs->last_t = limited(t + runs->shift);
 }
 
-const Frame *runs_place_frame(Runs *runs, const Frame *frame, unsigned events) {
+APART const Frame *runs_place_frame(Runs *runs, const Frame *frame, unsigned events) {
     runs->frame = *frame;
     runs->frame.events |= events;
     runs->frame.pieces = runs->pieces;
@@ -52,7 +52,7 @@ static uint64_t place_number(const Runs *runs, uint64_t n) {
     return n ? MIN(n + runs->offset, (uint64_t)RECORD_LIMIT) : 0;
 }
 
-static const Stored *place_stored(Runs *runs, const Stored *stored) {
+APART static const Stored *place_stored(Runs *runs, const Stored *stored) {
     Stored *placed = &runs->stored;
     *placed = *stored;
     placed->n = place_number(runs, stored->n);
@@ -70,12 +70,13 @@ static const Stored *place_stored(Runs *runs, const Stored *stored) {
 void runs_place_stored(Runs *runs, const Frame **frame, const Stored **stored) {
     const Stored *own = *stored;
     unsigned events = 0;
-    if (!runs->started || llabs(own->origin - runs->own_origin) >= SAME_ORIGIN || (!own->origin && own->n == 1)) {
+    if (RARELY(!runs->started || llabs(own->origin - runs->own_origin) >= SAME_ORIGIN ||
+               (!own->origin && own->n == 1))) {
         events = runs_begin(runs, own->origin, own->t);
         runs->offset = own->n > runs->last_n ? 0 : runs->last_n + 1 - own->n;
     }
     Nanos before = runs->last_t;
-    if (events || runs->shift || runs->offset) {
+    if (RARELY(events || runs->shift || runs->offset)) {
         *frame = runs_place_frame(runs, *frame, events);
         *stored = place_stored(runs, own);
     }

@@ -153,7 +153,7 @@ void recorder_miss_reply(Recorder *recorder) {
     put_bytes(spool_buffer(recorder->spool), &envelope, sizeof envelope);
 }
 
-void recorder_add(Recorder *recorder, const Record *record, const Summary *summary) {
+APART void recorder_add(Recorder *recorder, const Record *record, const Summary *summary) {
     Buffer *out = spool_buffer(recorder->spool);
     Envelope envelope = envelope_at(record->origin + record->t);
     envelope.device = record->device;
