@@ -59,6 +59,23 @@ static bool is_sealed(Bytes frame, size_t first) {
     return (sum & 0xFF) == frame.data[frame.length - 2];
 }
 
+static unsigned crc_add(unsigned crc, uint8_t byte, unsigned polynomial) {
+    crc ^= byte;
+    for (int bit = 0; bit < 8; bit++)
+        crc = crc >> 1 ^ (crc & 1 ? polynomial : 0);
+    return crc;
+}
+
+// A header that checks by chance may announce two kilobytes, so data counts only by its own CRC.
+static void follow_mstp_data(Shapes *shapes, uint8_t byte) {
+    enum { POLYNOMIAL = 0x8408, REMAINDER = 0xF0B8 };
+    if (!shapes->mstp_left)
+        return;
+    shapes->mstp_crc = crc_add(shapes->mstp_crc, byte, POLYNOMIAL);
+    if (!--shapes->mstp_left && shapes->mstp_crc == REMAINDER)
+        shapes->covered[SHAPE_MSTP] += shapes->mstp_length;
+}
+
 // 55 FF, type, destination, source, length (2), CRC-8.
 static void find_mstp(Shapes *shapes) {
     enum { POLYNOMIAL = 0x81, REMAINDER = 0x55, LONGEST_DATA = 2032 };
@@ -66,14 +83,14 @@ static void find_mstp(Shapes *shapes) {
     if (bytes_word(header, 0) != 0x55FF)
         return;
     unsigned crc = 0xFF;
-    for (size_t i = 2; i < header.length; i++) {
-        crc ^= header.data[i];
-        for (int bit = 0; bit < 8; bit++)
-            crc = crc >> 1 ^ (crc & 1 ? POLYNOMIAL : 0);
-    }
+    for (size_t i = 2; i < header.length; i++)
+        crc = crc_add(crc, header.data[i], POLYNOMIAL);
     size_t data = (size_t)bytes_word(header, 5);
-    if (crc == REMAINDER && data <= LONGEST_DATA)
-        count(shapes, SHAPE_MSTP, header.length + (data ? data + 2 : 0));
+    if (crc != REMAINDER || data > LONGEST_DATA)
+        return;
+    count(shapes, SHAPE_MSTP, header.length);
+    shapes->mstp_length = shapes->mstp_left = data ? data + 2 : 0;
+    shapes->mstp_crc = 0xFFFF;
 }
 
 // 68, address (6), 68, control, length, data, sum, 16.
@@ -186,6 +203,7 @@ void shapes_add(Shapes *shapes, const Frame *frame) {
         }
         shapes->recent[shapes->held++] = byte;
         shapes->seen++;
+        follow_mstp_data(shapes, byte);
         find_mstp(shapes);
         find_dlt645(shapes);
         find_nmea(shapes, byte);

@@ -21,6 +21,8 @@ typedef struct {
     size_t held;
     uint64_t seen;
     OpenFrame meter, telegram, sentence;
+    size_t mstp_length, mstp_left; // of the data that a header has announced, with its CRC
+    unsigned mstp_crc;
     size_t dmx_length; // of the packet under way, with its break; 0 outside one
     uint64_t frames[SHAPES], covered[SHAPES];
     uint64_t suits[FT12_USERS];

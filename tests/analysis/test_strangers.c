@@ -67,6 +67,15 @@ TEST(protocols_are_named_however_the_adapter_cuts_them) {
     assert_named(text_bytes("$GPGLL,4916.45,N,12311.12,W,225444,A*31\r\n"), "NMEA 0183");
 }
 
+TEST(an_mstp_header_vouches_only_for_data_that_checks) {
+    uint8_t stream[36] = {0x55, 0xFF, 0x06, 0x10, 0x05, 0x00, 0x03, 0x9C, 0x01, 0x22, 0x30, 0x10, 0xBD};
+    for (size_t i = 13; i < sizeof stream; i++)
+        stream[i] = (uint8_t)(37 * i);
+    assert_non_null(view_in_reads((Bytes){stream, sizeof stream}, 8).name);
+    stream[9]++;
+    assert_unproved(view_in_reads((Bytes){stream, sizeof stream}, 8));
+}
+
 TEST(a_shape_whose_checksum_fails_names_nothing) {
     assert_unproved(view_in_reads(BYTES(0x55, 0xFF, 0x00, 0x10, 0x05, 0x00, 0x00, 0x8D), 8));
     assert_unproved(view_in_reads(BYTES(0x10, 0x49, 0x01, 0x4B, 0x16), 8));
@@ -214,6 +223,7 @@ TEST(modbus_at_a_wrong_rate_or_with_swapped_wires_proves_nothing) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(protocols_are_named_however_the_adapter_cuts_them),
+        cmocka_unit_test(an_mstp_header_vouches_only_for_data_that_checks),
         cmocka_unit_test(a_shape_whose_checksum_fails_names_nothing),
         cmocka_unit_test(a_frame_that_two_protocols_share_names_neither),
         cmocka_unit_test(dmx_needs_its_rate_and_sound_levels_after_the_break),
