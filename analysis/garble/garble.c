@@ -19,6 +19,8 @@ static const double BURST_WEIGHT = 3;
 static const double REPEAT_POWER = 0.7;
 // Real traffic is not the model's, so any byte may come.
 static const float SURPRISE = 0.08F;
+// The share of the runs that are several bursts, where the times are coarse.
+static const float JOINED = 0.3F;
 
 typedef struct {
     bool innocent, random, inverted;
@@ -32,6 +34,7 @@ struct Garble {
     size_t marked;        // bytes with errors
     bool sees_errors;
     uint32_t counts[SYMBOLS], bursts[LONG_BURST + 1];
+    uint32_t runs[LONG_BURST + 1]; // the records by their length: a burst each, or with coarse times several
     size_t burst, total, records;
     bool has_errors, coarse;
     int pending; // the newest symbol plus one; whether a silence follows it is not known yet
@@ -138,6 +141,15 @@ static double likelihood(const Garble *garble, const Theory *theory) {
     return sum;
 }
 
+// Coarse times join some bursts and split none, so the short ones that are left still tell one rate from another.
+static double likelihood_of_runs(const Garble *garble, const Theory *theory) {
+    double sum = 0;
+    for (size_t length = 1; length < LONG_BURST && garble->coarse; length++)
+        sum += BURST_WEIGHT * pow(garble->runs[length], REPEAT_POWER) *
+               (double)logf((1 - JOINED) * theory->shares.bursts[length] + JOINED / LONG_BURST);
+    return sum;
+}
+
 // Garbled polls repeat themselves and are broken or short; noise does not repeat, and another protocol is neither.
 static bool rules_out_chance(const Garble *garble) {
     double pairs = 0, total = (double)garble->total;
@@ -167,6 +179,29 @@ static bool is_too_sparse_for_frames(const Garble *garble) {
            3 * (uint64_t)garble->total;
 }
 
+// Other protocols have bursts of any length, so the runs choose only among the wrong set-ups.
+static size_t best_by_runs_too(const Garble *garble, double scores[MAX_THEORIES], size_t best) {
+    for (size_t i = 0; i < garble->theory_count; i++)
+        scores[i] += likelihood_of_runs(garble, &garble->theories[i]);
+    for (size_t i = 0; i < garble->theory_count; i++)
+        best = !garble->theories[i].innocent && scores[i] > scores[best] ? i : best;
+    return best;
+}
+
+// The best theory of another rate, if it comes close; else NULL.
+static const Theory *rival_of(const Garble *garble, const double scores[MAX_THEORIES], size_t best) {
+    const Theory *chosen = &garble->theories[best], *rival = NULL;
+    double rival_score = scores[best] - (chosen->inverted ? MARGIN + RIVAL_MARGIN : RIVAL_MARGIN);
+    for (size_t i = 0; i < garble->theory_count; i++) {
+        const Theory *theory = &garble->theories[i];
+        if (!theory->innocent && theory->sender.baud != chosen->sender.baud && scores[i] > rival_score) {
+            rival = theory;
+            rival_score = scores[i];
+        }
+    }
+    return rival;
+}
+
 GarbleTheory garble_weigh(Garble *garble) {
     GarbleTheory result = {.heard_as = garble->line};
     if (garble->strangers)
@@ -191,15 +226,8 @@ GarbleTheory garble_weigh(Garble *garble) {
     }
     if (scores[best] < innocent + MARGIN + MARGIN_PER_BYTE * pow((double)garble->total, REPEAT_POWER))
         return result;
-    const Theory *chosen = &garble->theories[best], *rival = NULL;
-    double rival_score = scores[best] - (chosen->inverted ? MARGIN + RIVAL_MARGIN : RIVAL_MARGIN);
-    for (size_t i = 0; i < garble->theory_count; i++) {
-        const Theory *theory = &garble->theories[i];
-        if (!theory->innocent && theory->sender.baud != chosen->sender.baud && scores[i] > rival_score) {
-            rival = theory;
-            rival_score = scores[i];
-        }
-    }
+    best = best_by_runs_too(garble, scores, best);
+    const Theory *chosen = &garble->theories[best], *rival = rival_of(garble, scores, best);
     // A faster bus is sampled at random places, so it makes no long runs of one byte.
     if (chosen->sender.baud > garble->line.baud && !garble->has_errors && has_ruling_byte(garble))
         return result;
@@ -234,6 +262,7 @@ void garble_add(Garble *garble, const Frame *frame) {
         garble->strangers = strangers_new();
     strangers_add(garble->strangers, frame);
     garble->records++;
+    garble->runs[MIN(frame->bytes.length, LONG_BURST)] += frame_is_timed(frame);
     garble->sees_errors = frame->observer.marks == MARKS_BYTE;
     for (size_t i = 0; frame->errors && i < frame->bytes.length; i++)
         garble->marked += frame->errors[i] != 0;
@@ -259,6 +288,7 @@ SELDOM void garble_forget(Garble *garble) {
     if (garble->total) {
         memset(garble->counts, 0, sizeof garble->counts);
         memset(garble->bursts, 0, sizeof garble->bursts);
+        memset(garble->runs, 0, sizeof garble->runs);
     }
     garble->total = garble->burst = 0;
     garble->pending = 0;

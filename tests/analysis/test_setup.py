@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from support import alarms, findings, jsonl
+from support import alarms, findings, jsonl, rtu
 from traffic import sound_traffic
 from wire import Wire, byte_log, hex_log, receive, ticking
 
@@ -40,6 +40,23 @@ def test_the_right_baud_rate_is_named(sent, heard):
 def test_the_right_parity_is_named(sent, heard, cure):
     finding = diagnosis(overheard((9600, sent), (9600, heard)))
     assert finding["id"] == "line-settings" and f"-l {cure}" in finding["text"]
+
+
+@pytest.mark.parametrize("sent, heard, cure", [((19200, "8E1"), (9600, "8E1"), "-b 19200"),
+                                               ((19200, "8N1"), (19200, "8E1"), "-l 8N1")])
+def test_with_coarse_times_a_rate_is_told_from_a_parity_by_the_length_of_the_requests(sent, heard, cure):
+    cures = []
+    for seed in range(1, 21):
+        rng, wire = random.Random(seed), Wire(*sent)
+        request = rtu(f"{rng.randint(1, 30):02x} 03 {rng.randrange(200):04x} 000A")
+        for _ in range(40):
+            words = "".join(f"{rng.choice((0, 0, 0xFFFF, rng.randrange(2000))):04x}" for _ in range(10))
+            wire.ask(120, request).answer(50, rtu(request[:2].hex() + "14" + words))
+        char = Wire(*heard).char
+        log = hex_log(ticking(0.016)([(start + char, byte) for start, byte, _ in receive(wire, *heard)], char))
+        lines = jsonl("check", "-", "-b", heard[0], "-l", heard[1], stdin=log, status=1)
+        cures += [line["cure"] for line in lines if line["type"] == "cause" and line["confidence"] != "possible"]
+    assert len(cures) >= 10 and all(text.startswith(f"listen with {cure}") for text in cures)
 
 
 def test_a_much_faster_bus_is_known_to_be_faster():
