@@ -180,11 +180,20 @@ static bool is_open_frame(const Framer *framer, size_t at) {
     return cell->state == CELL_WAITING ? cell->fit != FIT_WEAK : cell->state == CELL_UNCONFIRMED && at == framer->head;
 }
 
+// A stall of the host may have torn a frame of unknown shape, whose first part must not go stale.
+static void emit_torn_unknown(Framer *framer) {
+    Candidate unknown;
+    if (framer->head < framer->last_boundary && leftovers_find_unknown(framer, framer->head, framer->tail, &unknown) &&
+        framer->head + unknown.probe.length > framer->last_boundary)
+        leftovers_emit(framer, framer->head + unknown.probe.length, NULL);
+}
+
 static void note_silence(Framer *framer, Nanos now) {
     framer->silent = true;
     if (framer->head == framer->tail)
         return;
     decide(framer, false);
+    emit_torn_unknown(framer);
     if (framer->head < framer->tail && window_is_timed(framer, framer->head))
         emit_stale(framer, now);
     size_t burst = MAX(framer->last_boundary, framer->head);

@@ -28,14 +28,18 @@ bool leftovers_find_unknown(const Framer *framer, size_t at, size_t end, Candida
     for (size_t i = 0; i < framer->protocols.count; i++) {
         const Protocol *protocol = framer->protocols.items[i];
         bool doubtful = presence_is_doubtful(&framer->presence, protocol, at - framer->head);
+        Probe unended = {.answer = PROBE_NO};
         for (size_t above = 0; protocol->probe_unknown;) {
             Probe probe = protocol->probe_unknown(window_bytes(framer, at, limit), framer->parties, above);
             size_t stop = at + probe.length;
             if (probe.answer != PROBE_FRAME || ((probe.fit == FIT_WEAK || doubtful) && stop > first))
                 break;
             above = probe.length;
-            if (!ends_unknown(framer, protocol, at, stop, end))
+            if (!ends_unknown(framer, protocol, at, stop, end)) {
+                if (unended.answer == PROBE_NO && probe.fit != FIT_WEAK && framer->parties[probe.station].seen)
+                    unended = probe;
                 continue;
+            }
             // One CRC in 256 ends in 00, and then the frame also checks without it.
             if (stop < end && !framer->cells[stop].boundary && framer->bytes[stop] == 0 &&
                 framer->since_strays > STRAY_MEMORY && !starts_unknown(framer, protocol, stop, limit))
@@ -43,6 +47,12 @@ bool leftovers_find_unknown(const Framer *framer, size_t at, size_t end, Candida
             // Its heading proves nothing.
             probe.fit = FIT_WEAK;
             *found = (Candidate){probe, protocol};
+            return true;
+        }
+        // A vendor's function to a known station is believed even if damage follows it with no silence that shows.
+        if (unended.answer == PROBE_FRAME && !doubtful) {
+            unended.fit = FIT_WEAK;
+            *found = (Candidate){unended, protocol};
             return true;
         }
     }
@@ -82,6 +92,9 @@ static bool checks_by_chance(Framer *framer, size_t at, const Candidate *found) 
     if (party->seen || party->waiting || party->device)
         return false;
     if (has_uart_errors(framer, at, stop))
+        return true;
+    // Where strays abound, each is tried as an address, and one in 65536 checks with the bytes after it.
+    if (byte_is_pulse(framer->bytes[at]) && framer->bytes[at] && framer->since_strays <= STRAY_MEMORY)
         return true;
     if (presence_dismisses(&framer->presence, found->protocol, window_bytes(framer, at, stop))) {
         // Another one soon after it is believed.
@@ -168,16 +181,31 @@ static bool try_damaged(Framer *framer, size_t at, Stretch stretch) {
     roles_decide(framer, &candidate, true, &frame);
     frame.kind = FRAME_DAMAGED;
     frame.expected_length = expected;
-    if ((!expected || damaged.length < expected) && is_cut_short(framer, damaged.length))
+    // The start of a long reply may be one bit away from a whole short frame.
+    size_t due =
+        frame.role == ROLE_RESPONSE && frame.station == framer->request.station ? roles_awaited_length(framer) : 0;
+    bool is_short = !expected || damaged.length < expected || (framer->cut_off && damaged.length < due);
+    if (is_short && is_cut_short(framer, damaged.length))
         frame.events = EVENT_CUT;
     roles_emit(framer, frame, damaged.length, guess->certain ? guess->repaired : NULL);
     return true;
 }
 
+// A stray before a frame of unknown shape could pass for the start of a damaged one.
+static bool try_good_past_strays(Framer *framer, size_t at, size_t end) {
+    for (; at < end && window_follows_boundary(framer, at); at++) {
+        if (try_good(framer, at, end))
+            return true;
+        if (!byte_is_pulse(framer->bytes[at]) || window_boundary(framer, at + 1))
+            break;
+    }
+    return false;
+}
+
 static bool try_frame(Framer *framer, size_t at, Stretch stretch) {
     size_t end = stretch.end;
     if (window_follows_boundary(framer, at) &&
-        (try_good(framer, at, end) || try_astray(framer, at, end) || try_short_echo(framer, at, end)))
+        (try_good_past_strays(framer, at, end) || try_astray(framer, at, end) || try_short_echo(framer, at, end)))
         return true;
     return try_damaged(framer, at, stretch);
 }

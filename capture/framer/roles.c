@@ -85,7 +85,9 @@ static Role role_by_time(const Framer *framer, const Probe *probe, bool final) {
     Nanos slowest = framer->slowest[probe->station], late = framer->cells[framer->head].late;
     // A master does not repeat itself sooner than it has been seen to wait.
     Nanos patience = is_past_timeout(framer, gap, late) ? 0 : framer->patience;
-    if (gap <= MAX(MAX(SHORTEST_TIMEOUT, patience), slowest + slowest / 4))
+    bool at_timeout =
+        framer->timeout_steady && is_close(gap, framer->timeout, late) && repeats_request(framer, probe, framer->head);
+    if (gap <= MAX(SHORTEST_TIMEOUT, patience) || (gap <= slowest + slowest / 4 && !at_timeout))
         return ROLE_RESPONSE;
     Nanos allowed = framer->directory ? framer->directory(framer->context, probe->station).longest_reply : 0;
     bool overdue = allowed && gap - late > allowed;

@@ -250,7 +250,9 @@ static void guess(Bytes bytes, const Party *parties, bool thorough, Guess *guess
     for (int i = 0; i < 2; i++)
         if (ways[i].answer == PROBE_FRAME && repair(bytes, ways[i].length, parties, guess))
             return;
-    if (repair_tail(bytes, ways[0], guess) || repair_tail(bytes, ways[1], guess))
+    // One reply in 256 also starts like a cut request, and then each time; but not like one that makes sense.
+    bool is_reply = ways[0].fit == FIT_AWAITED && ways[1].fit == FIT_WEAK;
+    if (repair_tail(bytes, ways[0], guess) || (!is_reply && repair_tail(bytes, ways[1], guess)))
         return;
     if (thorough && repair_heading(bytes, parties, guess))
         return;

@@ -91,7 +91,7 @@ def slow_log():
     lines, time = [], 1
     for i in range(10):
         data = rtu(f"01 41 {i:02x}" + "09" * 9) + rtu(f"01 41 {i:02x}" + "07" * 12)
-        for piece in (data[:8], data[8:16], data[16:]):
+        for piece in (data[:5], data[5:10], data[10:16], data[16:]):
             time += len(piece) / 120
             lines.append(f"{time:.6f} {piece.hex(' ')}\n")
         time += 0.2
