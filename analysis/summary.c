@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "analysis/causes/stalls.h"
 #include "analysis/causes/weigh.h"
 #include "analysis/evidence/gather.h"
 
@@ -149,6 +150,24 @@ void summary_add(Summary *summary, const Record *record) {
         summary->damaged++;
     else if (frame->kind == FRAME_NOISE)
         summary->noise_bytes += frame->bytes.length;
+}
+
+void summary_conclude(Summary *summary) {
+    Tally *pauses = &summary->tallies[FINDING_GAP_INSIDE_FRAME];
+    if (!pauses->count)
+        return;
+    Evidence *evidence = gatherer_snapshot(summary->gatherer);
+    bool are_stalls = pauses_are_stalls(evidence);
+    evidence_release(evidence);
+    if (!are_stalls)
+        return;
+    for (size_t at = 0; at < STATIONS; at++)
+        if (summary->stations[at])
+            summary->stations[at]->errors -= MIN(summary->stations[at]->errors, pauses->by_station[at]);
+    summary->by_severity[SEVERITY_ERROR] -= pauses->count;
+    summary->stalls.torn_frames = pauses->count;
+    *pauses = (Tally){0};
+    gatherer_excuse(summary->gatherer, FINDING_GAP_INSIDE_FRAME);
 }
 
 Causes *summary_causes(const Summary *summary) {

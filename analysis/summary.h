@@ -32,6 +32,7 @@ typedef struct {
     Nanos longest;
     uint64_t n; // a record of the longest
     bool going_on;
+    uint64_t torn_frames; // by stalls that the input does not note
 } Stalls;
 
 typedef struct {
@@ -58,6 +59,8 @@ typedef struct {
 Summary *summary_new(const Stations *known);
 void summary_free(Summary *summary);
 void summary_add(Summary *summary, const Record *record);
+// After the last record: withdraws the findings that the whole capture shows to be the tap's own doing.
+void summary_conclude(Summary *summary);
 
 // The causes of all that has been found so far. The caller frees them.
 Causes *summary_causes(const Summary *summary);

@@ -13,7 +13,7 @@ def pcap(tool: str, folder: Path) -> Iterator[Row]:
     path = folder / "million.pcap"
     write_capture(tool, path, 1_000_000)
     peer, check, anew, read = measure(["tshark", "-r", str(path)], [tool, "check", str(path)],
-                                      [tool, "check", str(path), *DEVICES], [tool, "read", str(path)], runs=5)
+                                      [tool, "check", str(path), *DEVICES], [tool, "read", str(path)], runs=15)
     yield against("`check`, 1 million frames, five profiles", check, "tshark -r", peer)
     yield against("`check -d ...`, which judges them anew", anew, "tshark -r", peer)
     yield against("`read` to text, the same file", read, "tshark -r", peer)

@@ -110,8 +110,8 @@ struct Register {
     const char *name;   // NULL if reserved
     const char *title;
     bool readable, writable, reserved, secret, has_bits, has_show;
-    bool needed;         // a scale or a rule depends on its value
-    uint64_t wakes;      // the procedures that it concerns, a bit each
+    bool needed;    // a scale or a rule depends on its value
+    uint64_t wakes; // the procedures that it concerns, a bit each
     bool eeprom;
     const char *eeprom_advice, *forbidden, *doubt;
     Conversion conversion;

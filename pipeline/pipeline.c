@@ -315,6 +315,7 @@ bool pipeline_finish(Pipeline *pipeline, bool sound, Problem *problem) {
     framer_flush(pipeline->framer);
     if (RARELY(pipeline->selection))
         selection_finish(pipeline->selection);
+    summary_conclude(pipeline->summary);
     if (sound && pipeline->failed)
         sound = FAIL(problem, "%s", pipeline->failure.text);
     Problem later;

@@ -96,9 +96,12 @@ static Nanos damaged_delay(const StationEvidence *station) {
 // Other damage leaves most first bytes alone, and a collision makes replies longer.
 static bool loses_heads(const Inquiry *inquiry, int station) {
     const Sender *replies = &inquiry->evidence->stations[station].replies;
-    return unclaimed(inquiry, station, ONLY(REPLY_HEADLESS)) >= 2 &&
+    uint64_t collisions = likely_collisions(inquiry, station),
+             too_long = replies->too_long - MIN(replies->too_long, collisions);
+    return unclaimed(inquiry, station, ONLY(REPLY_HEADLESS)) >= 2 + collisions &&
+           !damage_is_not_its_own(&inquiry->evidence->stations[station]) &&
            is_share(replies->damaged - replies->keeps_head, replies->damaged, 80) &&
-           !is_share(replies->too_long, replies->damaged, 5);
+           !is_share(too_long, replies->damaged, 5);
 }
 
 void suspect_late_release(Inquiry *inquiry) {
@@ -110,7 +113,8 @@ void suspect_late_release(Inquiry *inquiry) {
         if (station->replies.damaged && loses_heads(inquiry, at)) {
             slowest_hit = MAX(slowest_hit, damaged_delay(station));
             hit += station->replies.damaged;
-        } else if (station->answered >= ENOUGH && !is_share(station->replies.damaged, station->replies.frames, 10)) {
+        } else if (station->answered >= ENOUGH && station->slowest &&
+                   !is_share(station->replies.damaged, station->replies.frames, 10)) {
             quickest_spared = MIN(quickest_spared, station->slowest);
         }
     }

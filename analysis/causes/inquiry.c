@@ -32,6 +32,39 @@ uint64_t rival_events(const Inquiry *inquiry, unsigned symptoms) {
     return events;
 }
 
+uint64_t likely_collisions(const Inquiry *inquiry, int station) {
+    const Evidence *evidence = inquiry->evidence;
+    const Sender *replies = &evidence->stations[station].replies;
+    uint64_t intruders = 0;
+    for (const Row *row = evidence->ledger.rows; row < evidence->ledger.rows + evidence->ledger.count; row++)
+        intruders += row->symptom == SYMPTOM_FOREIGN || row->symptom == SYMPTOM_INTERRUPTED ? row->events : 0;
+    // Most pulses that fall into a frame only flip a bit.
+    const Row *pulses = ledger_find(&evidence->ledger, NO_STATION, SYMPTOM_IDLE_STRAY);
+    intruders += pulses ? pulses->events / 4 : 0;
+    uint64_t tries = MAX(MIN(evidence->master.frames, evidence->frames_in_trouble), 1);
+    return intruders < ENOUGH ? 0 : replies->out_of_turn + MIN(replies->frames, tries) * intruders / tries;
+}
+
+bool damage_is_not_its_own(const StationEvidence *station) {
+    return station->replies.out_of_turn && is_share(station->replies.out_of_turn, station->replies.damaged, 50);
+}
+
+// Noise or a stranger in a long wait can pass for a damaged reply.
+bool is_unheard(const StationEvidence *station) {
+    const Sender *replies = &station->replies;
+    bool few = replies->damaged <= station->misses && replies->damaged - replies->out_of_turn < 2 * ENOUGH;
+    // Before the master's timeout is known, a retry can pass for the reply that repeats it.
+    bool misread = station->answered == station->copies && station->misses >= 2 * ENOUGH * station->answered;
+    return misread && (few || damage_is_not_its_own(station));
+}
+
+uint64_t rival_damage(const Inquiry *inquiry) {
+    uint64_t frames = 0;
+    for (const Suspect *named = inquiry->suspects; named < inquiry->suspects + inquiry->count; named++)
+        frames += named->cause.explains[FINDING_CRC] + named->cause.explains[FINDING_TRUNCATED];
+    return frames;
+}
+
 bool is_established(const Inquiry *inquiry, CauseKind kind) {
     for (size_t i = 0; i < inquiry->count; i++)
         if (inquiry->suspects[i].cause.kind == kind && inquiry->suspects[i].cause.confidence >= LIKELY)

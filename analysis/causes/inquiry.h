@@ -36,6 +36,14 @@ uint64_t unclaimed(const Inquiry *inquiry, int station, unsigned symptoms);
 size_t stations_with(const Inquiry *inquiry, unsigned symptoms);
 // The events of the causes named so far that can lead to such symptoms. Few beside many of those prove nothing more.
 uint64_t rival_events(const Inquiry *inquiry, unsigned symptoms);
+// How many of a station's replies may have been run into by strangers and other masters, at the most.
+uint64_t likely_collisions(const Inquiry *inquiry, int station);
+// Most of what was taken for its damaged replies came at any moment of the waits, so it was somebody else's.
+bool damage_is_not_its_own(const StationEvidence *station);
+// It has never sent anything that is plainly a reply, sound or damaged.
+bool is_unheard(const StationEvidence *station);
+// The damaged frames of the causes named so far.
+uint64_t rival_damage(const Inquiry *inquiry);
 bool is_established(const Inquiry *inquiry, CauseKind kind);
 
 // Gives the one that has been named with the same kind, confidence and culprit, or else a new one.

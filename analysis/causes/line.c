@@ -18,7 +18,8 @@ void suspect_foreign_talker(Inquiry *inquiry) {
     bool proved = stranger.name || stranger.checksum_fits;
     bool alone = runs > 2 * unclaimed(inquiry, EVERYONE, DAMAGE | ONLY(INTERRUPTED) | ONLY(DISTURBED_MISS)) &&
                  evidence->foreign_bytes >= ENOUGH * runs;
-    if (!proved &&
+    bool plain = evidence->foreign_text >= ENOUGH || (telling >= 2 * ENOUGH && is_share(telling, runs, 35));
+    if (!proved && !plain &&
         (!(alone || is_share(telling, runs, 35)) || unclaimed(inquiry, NO_STATION, ONLY(IDLE_STRAY)) > 3 * runs))
         return;
     Suspect *named = suspect(inquiry, CAUSE_FOREIGN_TALKER, likely_if(proved || telling >= 3 || runs >= 2 * ENOUGH),
@@ -92,9 +93,9 @@ static bool is_periodic(const Samples *intervals, Nanos period) {
     return fitting >= ENOUGH && is_share(fitting, kept, 80);
 }
 
-static void name_interference(Inquiry *inquiry, uint64_t strays, uint64_t damaged) {
+static void name_interference(Inquiry *inquiry, uint64_t strays, uint64_t damaged, uint64_t of_others) {
     const Samples *periods = &inquiry->evidence->burst_periods;
-    Suspect *named = suspect(inquiry, CAUSE_INTERFERENCE, likely_if(strays >= ENOUGH), CULPRIT_LINE,
+    Suspect *named = suspect(inquiry, CAUSE_INTERFERENCE, likely_if(strays >= ENOUGH + of_others / 8), CULPRIT_LINE,
                              "interference reaches the line");
     say_evidence(named,
                  "Stray pulses fell on the idle line, where nobody was sending, %llu time%s; and %llu frame%s damaged.",
@@ -156,8 +157,11 @@ void suspect_line(Inquiry *inquiry) {
     size_t senders = stations_with(inquiry, REPLY_DAMAGE) + (unclaimed(inquiry, EVERYONE, REQUEST_DAMAGE) > 0);
     // Frames that other causes have broken up leave some pieces that look like strays.
     uint64_t of_others = rival_events(inquiry, ONLY(IDLE_STRAY));
+    // The strays of a line without bias are whole, and few of them are misplaced.
+    if (is_established(inquiry, CAUSE_NO_BIAS))
+        of_others = rival_damage(inquiry) + of_others / 4;
     if (strays >= 2 && is_share(strays, damaged + of_others, 15))
-        name_interference(inquiry, strays, damaged);
-    else if (one_bit >= 3 && is_share(one_bit, damaged + of_others / 20, 40))
+        name_interference(inquiry, strays, damaged, of_others);
+    else if (one_bit >= 3 && is_share(one_bit, damaged + rival_damage(inquiry) / 20, 40))
         name_no_termination(inquiry, one_bit, damaged, senders);
 }

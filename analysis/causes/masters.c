@@ -1,6 +1,7 @@
 #include "analysis/causes/masters.h"
 
 #include "analysis/causes/pictures.h"
+#include "analysis/causes/stalls.h"
 
 // A poll list this long with the same request is rare; a shorter walk that keeps coming back is a poll list.
 enum { LONG_WALK = 32, MOST_PASSES = 2 };
@@ -92,7 +93,8 @@ static bool find_slowness(Inquiry *inquiry, int at, Nanos wait, Buffer *sentence
         sentence,
         "Station %d misses %llu requests, and %llu times the exchange that follows is garbled, as by a late reply", at,
         number(station->misses), number(station->misses_before_damage));
-    return station->misses_before_damage >= ENOUGH && is_share(station->misses_before_damage, station->misses, 25) &&
+    return station->answered && station->misses_before_damage >= ENOUGH &&
+           is_share(station->misses_before_damage, station->misses, 25) &&
            is_share(2 * station->misses_before_damage, unclaimed(inquiry, EVERYONE, DAMAGE), 100);
 }
 
@@ -185,12 +187,17 @@ void suspect_second_master(Inquiry *inquiry) {
         evidence->surprises >= ENOUGH && is_share(evidence->surprises, evidence->steps, SURPRISES_PERCENT);
     // A gateway's order is irregular too, and noise garbles frames too; only both with no noise say much.
     bool collides = two_orders && collisions > 2 * of_noise && !is_established(inquiry, CAUSE_TIMEOUT_TOO_SHORT);
-    uint64_t of_others = rival_events(inquiry, ONLY(REQUEST_GARBLED) | ONLY(INTERRUPTED));
-    if ((!interruptions && !collides) || 4 * (interruptions + (collides ? collisions : 0)) < of_others)
+    uint64_t of_others = rival_events(inquiry, ONLY(REQUEST_GARBLED) | ONLY(INTERRUPTED) | ONLY(FOREIGN));
+    // Damage alone neither shortens the waits nor changes the order.
+    bool plain = two_orders && interruptions >= ENOUGH + rival_damage(inquiry) / 10 &&
+                 !is_established(inquiry, CAUSE_TIMEOUT_TOO_SHORT);
+    if ((!interruptions && !collides) || (!plain && 4 * (interruptions + (collides ? collisions : 0)) < of_others))
         return;
     if (interruptions < ENOUGH && !collides && !is_share(interruptions, of_noise + collisions, 10))
         return;
-    bool at_any_moment = interruptions >= 3 && !is_steady(evidence, &evidence->interruptions, 0.7);
+    // A stall of the tap makes some waits look short.
+    bool at_any_moment =
+        interruptions >= (tap_stalls(evidence) ? 3 * ENOUGH : 3) && !is_steady(evidence, &evidence->interruptions, 0.7);
     bool sure =
         at_any_moment || (two_orders && (interruptions ? interruptions + collisions >= 3 : collisions >= ENOUGH));
     Suspect *named =

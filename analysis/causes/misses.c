@@ -1,9 +1,14 @@
 #include "analysis/causes/misses.h"
 
+#include <math.h>
+
 #include "analysis/causes/pictures.h"
 
 // Noise takes one try now and then, and hardly three in a row.
 enum { TELLING_MISSES = 3 };
+// A restart takes seconds. A burst of noise, which may take a request and all its retries, is shorter.
+#define TELLING_OUTAGE (3 * SECOND)
+#define CHANCE_TOLERATED 0.002
 // A station that needs more silence than this would hardly be sold.
 #define LONGEST_NEEDED_SILENCE (150 * MILLISECOND)
 
@@ -33,7 +38,7 @@ void suspect_nobody_answers(Inquiry *inquiry) {
     const Evidence *evidence = inquiry->evidence;
     uint64_t misses = unclaimed(inquiry, EVERYONE, ONLY(MISS));
     bool never = !anybody_answers(evidence);
-    if (!misses || !(never || all_dropped_out(inquiry)))
+    if (misses <= rival_events(inquiry, ONLY(MISS)) / 2 || !(never || all_dropped_out(inquiry)))
         return;
     Suspect *named = suspect(inquiry, CAUSE_NOBODY_ANSWERS, likely_if(misses >= TELLING_MISSES), CULPRIT_LINE,
                              never ? "no station answers" : "for a time, no station answers");
@@ -59,10 +64,17 @@ void suspect_nobody_answers(Inquiry *inquiry) {
     claim(inquiry, named, EVERYONE, MISSES);
 }
 
+// Then even those that look sound may have been cut, as in a last byte of 00, or spoilt on their way.
+static bool all_requests_suffer(const Inquiry *inquiry) {
+    return is_share(inquiry->evidence->master.damaged, inquiry->evidence->master.frames, 70);
+}
+
 static void name_silent(Inquiry *inquiry, int at) {
     const StationEvidence *station = &inquiry->evidence->stations[at];
-    Suspect *named = suspect(inquiry, CAUSE_SILENT_STATION, likely_if(station->misses >= TELLING_MISSES),
-                             CULPRIT_STATION, "%s never answers");
+    uint64_t unanswered = MIN(station->asked, station->misses + station->replies.out_of_turn);
+    Suspect *named =
+        suspect(inquiry, CAUSE_SILENT_STATION, likely_if(unanswered >= TELLING_MISSES && !all_requests_suffer(inquiry)),
+                CULPRIT_STATION, "%s never answers");
     if (suspect_station(named, at, "%s never answer"))
         say_evidence(named, "Station %d answered none of %llu request%s, while others answer.", at,
                      number(station->asked), plural(station->asked));
@@ -84,10 +96,15 @@ static uint64_t ignored_polls(const Evidence *evidence, int at, const Poll **exa
     return misses;
 }
 
+// Another fault may take a try now and then, however long the line had rested.
+static Nanos usual_rest_missed(const Timings *timings) {
+    Nanos most = samples_quantile(&timings->rests_missed, 0.9), usual = samples_quantile(&timings->rests_missed, 0.65);
+    return most < samples_quantile(&timings->rests_answered, 0.1) / 2 ? most : usual;
+}
+
 static bool needs_silence(const Evidence *evidence, const StationEvidence *station) {
     const Timings *timings = station->timings;
-    Nanos missed = samples_quantile(&timings->rests_missed, 0.9),
-          answered = samples_quantile(&timings->rests_answered, 0.1);
+    Nanos missed = usual_rest_missed(timings), answered = samples_quantile(&timings->rests_answered, 0.1);
     return evidence->timed && station->misses >= ENOUGH && timings->rests_answered.count >= ENOUGH &&
            missed < LONGEST_NEEDED_SILENCE && answered > missed + MAX(missed / 4, evidence->uncertainty);
 }
@@ -95,7 +112,7 @@ static bool needs_silence(const Evidence *evidence, const StationEvidence *stati
 static void name_needs_silence(Inquiry *inquiry, int at, Confidence confidence) {
     const StationEvidence *station = &inquiry->evidence->stations[at];
     const Timings *timings = station->timings;
-    Nanos missed = samples_quantile(&timings->rests_missed, 0.9);
+    Nanos missed = usual_rest_missed(timings);
     Suspect *named = suspect(inquiry, CAUSE_NEEDS_SILENCE, confidence, CULPRIT_STATION,
                              "%s needs a longer silence before its requests");
     if (suspect_station(named, at, "%s need a longer silence before their requests"))
@@ -117,8 +134,8 @@ static void name_needs_silence(Inquiry *inquiry, int at, Confidence confidence) 
 static void name_ignored(Inquiry *inquiry, int at, const Poll *poll) {
     Buffer bytes = {0};
     put_hex_spaced(&bytes, (Bytes){poll->bytes, MIN(poll->length, 6)});
-    // Another master may keep in step with this one, and spoil the same request each time.
-    Confidence confidence = likely_if(!is_established(inquiry, CAUSE_SECOND_MASTER));
+    // Another master may keep in step with this one, and a cut may take a parity bit that only this request needs.
+    Confidence confidence = likely_if(!rival_events(inquiry, ONLY(INTERRUPTED)));
     Suspect *named = suspect(inquiry, CAUSE_OWN + FINDING_NO_RESPONSE, confidence, CULPRIT_STATION,
                              "%s ignores some requests, and answers others");
     if (suspect_station(named, at, "%s ignore some requests, and answer others"))
@@ -139,10 +156,20 @@ static bool drops_out(const StationEvidence *station) {
     return is_share(station->misses_in_runs, station->misses, 75) && (lasting || mean_run >= 1.5 * by_chance);
 }
 
+// Beside another fault's scattered misses: one run that outlasts any retries, and that chance would hardly make.
+static bool has_telling_run(const StationEvidence *station) {
+    double runs = (double)station->runs, odds = MIN((runs + 1) / (double)(station->answers_in_trouble + 1), 1.0);
+    return station->longest_run >= ENOUGH && station->longest_outage >= TELLING_OUTAGE &&
+           runs * pow(odds, (double)station->longest_run - 1) < CHANCE_TOLERATED;
+}
+
 static void name_drops_out(Inquiry *inquiry, int at) {
     const StationEvidence *station = &inquiry->evidence->stations[at];
-    Suspect *named = suspect(inquiry, CAUSE_DROPS_OUT, likely_if(station->misses_in_runs >= ENOUGH - 1),
-                             CULPRIT_STATION, "%s drops out");
+    // Two masters, or a station's garbage, can spoil a request and its retries alike.
+    uint64_t telling = ENOUGH - 1 + MIN(rival_events(inquiry, ONLY(FOREIGN)) / 8, 2 * ENOUGH);
+    bool sure = station->misses_in_runs >= telling ||
+                (has_telling_run(station) && !is_established(inquiry, CAUSE_SECOND_MASTER));
+    Suspect *named = suspect(inquiry, CAUSE_DROPS_OUT, likely_if(sure), CULPRIT_STATION, "%s drops out");
     if (suspect_station(named, at, "%s drop out")) {
         say_evidence(named, "Station %d missed %llu requests in %llu unbroken run%s, and answers at other times.", at,
                      number(station->misses), number(station->runs), plural(station->runs));
@@ -155,25 +182,50 @@ static void name_drops_out(Inquiry *inquiry, int at) {
     claim(inquiry, named, at, MISSES);
 }
 
-void suspect_missing_stations(Inquiry *inquiry) {
+// Some receivers drop a request that a stray touches, and others do not.
+static bool minds_strays(const StationEvidence *station) {
+    static const double MOST = 0.7, PLAINLY_MORE = 0.25; // shares of its misses and of its answers
+    for (FrameEdge edge = 0; edge < EDGES; edge++) {
+        double missed = (double)station->misses_by_strays[edge] / (double)station->misses,
+               answered = (double)station->answers_by_strays[edge] / (double)(station->answers_in_trouble + 1);
+        if (missed >= MOST && missed >= answered + PLAINLY_MORE)
+            return true;
+    }
+    return false;
+}
+
+// A late reply just before a request hides it from any station.
+static bool may_follow_late_replies(const Inquiry *inquiry, const StationEvidence *station) {
+    return is_established(inquiry, CAUSE_TIMEOUT_TOO_SHORT) && !is_share(station->misses, station->asked, 33);
+}
+
+// Its misses are few beside those of a cause that is named already, and come singly.
+static bool may_be_side_effects(const Inquiry *inquiry, const StationEvidence *station) {
+    return station->misses < rival_events(inquiry, ONLY(MISS)) / 2 && station->misses < TELLING_MISSES * station->runs;
+}
+
+static void suspect_misses(Inquiry *inquiry, int at) {
     const Evidence *evidence = inquiry->evidence;
+    const StationEvidence *station = &evidence->stations[at];
+    const Poll *poll = NULL;
+    bool ignores = is_share(ignored_polls(evidence, at, &poll), station->misses, 80);
+    bool stands_alone = !may_be_side_effects(inquiry, station);
+    if (station->timings && needs_silence(evidence, station) && !is_established(inquiry, CAUSE_SECOND_MASTER))
+        name_needs_silence(inquiry, at, likely_if(!ignores && !may_follow_late_replies(inquiry, station)));
+    else if (minds_strays(station))
+        return;
+    else if (ignores && poll && stands_alone)
+        name_ignored(inquiry, at, poll);
+    else if (!ignores && (has_telling_run(station) || (stands_alone && drops_out(station))))
+        name_drops_out(inquiry, at);
+}
+
+void suspect_missing_stations(Inquiry *inquiry) {
     for (int at = 1; at < STATIONS; at++) {
-        const StationEvidence *station = &evidence->stations[at];
-        if (!station->misses || !unclaimed(inquiry, at, ONLY(MISS)))
-            continue;
-        const Poll *poll = NULL;
-        bool ignores = is_share(ignored_polls(evidence, at, &poll), station->misses, 80);
-        // Noise in a long wait can pass for a damaged reply.
-        if (!station->answered && station->replies.damaged < station->misses)
+        const StationEvidence *station = &inquiry->evidence->stations[at];
+        if (station->asked && is_unheard(station) && unclaimed(inquiry, at, ONLY(MISS) | REPLY_DAMAGE))
             name_silent(inquiry, at);
-        else if (station->timings && needs_silence(evidence, station) && !is_established(inquiry, CAUSE_SECOND_MASTER))
-            name_needs_silence(inquiry, at, likely_if(!ignores));
-        else if (station->misses < rival_events(inquiry, ONLY(MISS)) / 2 &&
-                 station->misses < TELLING_MISSES * station->runs)
-            continue;
-        else if (ignores && poll)
-            name_ignored(inquiry, at, poll);
-        else if (drops_out(station))
-            name_drops_out(inquiry, at);
+        else if (station->misses && unclaimed(inquiry, at, ONLY(MISS)))
+            suspect_misses(inquiry, at);
     }
 }

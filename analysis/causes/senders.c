@@ -4,6 +4,7 @@
 #include <stdio.h>
 
 #include "analysis/causes/pictures.h"
+#include "analysis/evidence/strays.h"
 #include "analysis/findings/wording.h"
 
 // On a bad line, one sender may fare this many times worse than the rest, by its place on the cable and its data.
@@ -77,9 +78,18 @@ static Suspect *name_weak(Inquiry *inquiry, int at, Confidence confidence, uint6
     return named;
 }
 
+static bool bytes_crowd(const Sender *replies) {
+    return is_share(replies->crowded_bytes, replies->damaged, 30);
+}
+
+// On a floating line, what a collision adds to a reply passes for strays.
+static bool may_hide_twins(const Inquiry *inquiry, const Sender *replies) {
+    return line_floats(inquiry->evidence) && is_share(replies->damaged, replies->frames, 90);
+}
+
 static Suspect *name_clock(Inquiry *inquiry, int at, Confidence confidence) {
     const Sender *replies = &inquiry->evidence->stations[at].replies;
-    bool measured = is_share(replies->crowded_bytes, replies->damaged, 30);
+    bool measured = bytes_crowd(replies);
     Suspect *named = suspect(inquiry, CAUSE_STATION_CLOCK, confidence, CULPRIT_STATION, "the clock of %s is off");
     if (suspect_station(named, at, "the clocks of %s are off"))
         say_evidence(named, "%s. They keep their first byte and then slip, never by one bit alone%s.",
@@ -90,6 +100,10 @@ static Suspect *name_clock(Inquiry *inquiry, int at, Confidence confidence) {
     if (!measured) {
         cannot_rule_out(named, CAUSE_WEAK_STATION);
         say_cure(named, "A logic analyzer shows its bit time; if that is right, look at its signal.");
+    }
+    if (!measured && may_hide_twins(inquiry, replies)) {
+        cannot_rule_out(named, CAUSE_DUPLICATE_ADDRESS);
+        say_cure(named, "If the address still answers with this device unplugged, there are two.");
     }
     return named;
 }
@@ -115,6 +129,13 @@ static Suspect *name_wrong_checksum(Inquiry *inquiry, int at, const Sender *send
     return named;
 }
 
+// Late replies fall at any moment, so they spare many of any one station's.
+static bool may_be_late_replies(const Inquiry *inquiry, const Sender *replies) {
+    bool nearly_all =
+        is_share(replies->damaged, replies->frames, 80) && replies->damaged >= replies->after_miss + 3 * ENOUGH;
+    return is_established(inquiry, CAUSE_TIMEOUT_TOO_SHORT) && !nearly_all;
+}
+
 // NULL if the damage has no telling shape.
 static Suspect *name_by_shape(Inquiry *inquiry, int at, uint64_t damaged, Confidence confidence) {
     const Sender *replies = &inquiry->evidence->stations[at].replies;
@@ -124,33 +145,42 @@ static Suspect *name_by_shape(Inquiry *inquiry, int at, uint64_t damaged, Confid
                        !is_share(replies->keeps_head, damaged, 85);
     if (computes_wrongly(replies))
         return name_wrong_checksum(inquiry, at, replies);
+    if (damaged >= ENOUGH && bytes_crowd(replies))
+        return name_clock(inquiry, at, confidence);
     // One wrong bit is no pattern, and nor are a few beside a cause that garbles frames too.
-    bool has_rival = damaged < replies->damaged || is_established(inquiry, CAUSE_TIMEOUT_TOO_SHORT);
+    bool has_rival = damaged < replies->damaged || may_be_late_replies(inquiry, replies);
+    uint64_t telling_bits = has_rival || !is_share(one_bit, damaged, 2 * NOISE_ONE_BIT_PERCENT) ? ENOUGH : 2;
+    // Interference may keep in step with the polls, and hit the same station each time.
+    if (unclaimed(inquiry, NO_STATION, ONLY(IDLE_STRAY)) >= MAX(damaged, ENOUGH))
+        telling_bits = 3 * ENOUGH;
     if (is_share(one_bit, damaged, NOISE_ONE_BIT_PERCENT))
-        return name_weak(inquiry, at, MIN(confidence, likely_if(one_bit >= (has_rival ? ENOUGH : 2))), one_bit);
+        return name_weak(inquiry, at, MIN(confidence, likely_if(one_bit >= telling_bits)), one_bit);
     // The other marks are counted over all its damage, the rival's included.
     // And neither a clock nor a collision keeps to a reply's last byte.
     if (has_rival || is_share(unclaimed(inquiry, at, ONLY(REPLY_CUT)), damaged, 25))
         confidence = POSSIBLE;
     if (two_drivers && is_share(replies->in_a_row + 1, damaged, 60) &&
         damaged > rival_events(inquiry, ONLY(REPLY_GARBLED)) / 4) {
-        Suspect *named = name_duplicate(inquiry, at, replies->too_long ? confidence : POSSIBLE);
-        say_evidence(named, "%s. They come in a row, and %llu run longer than a reply can be.",
-                     damage_of(inquiry, at).text, number(replies->too_long));
+        bool beyond_chance = replies->too_long > likely_collisions(inquiry, at);
+        Suspect *named = name_duplicate(inquiry, at, MIN(confidence, likely_if(beyond_chance)));
+        say_evidence(named, "%s. They come in a row, and %llu %s.", damage_of(inquiry, at).text,
+                     number(replies->too_long ? replies->too_long : replies->damaged - replies->keeps_head),
+                     replies->too_long ? "run longer than a reply can be" : "start with a wrong byte");
         return named;
     }
     if (!two_drivers && !is_share(one_bit, damaged, SLIP_ONE_BIT_PERCENT))
-        return name_clock(
-            inquiry, at,
-            MIN(confidence, likely_if(damaged >= 3 * ENOUGH || is_share(replies->crowded_bytes, damaged, 30))));
-    return one_bit >= 2 ? name_weak(inquiry, at, MIN(confidence, likely_if(one_bit >= ENOUGH)), one_bit) : NULL;
+        return name_clock(inquiry, at,
+                          MIN(confidence, likely_if(bytes_crowd(replies) ||
+                                                    (damaged >= 3 * ENOUGH && !may_hide_twins(inquiry, replies)))));
+    return one_bit >= 2
+               ? name_weak(inquiry, at, MIN(confidence, likely_if(one_bit >= MAX(telling_bits, ENOUGH))), one_bit)
+               : NULL;
 }
 
 static void suspect_damaged_replies(Inquiry *inquiry, int at) {
     const StationEvidence *station = &inquiry->evidence->stations[at];
     uint64_t damaged = unclaimed(inquiry, at, REPLY_DAMAGE);
-    // Noise in the long waits for a dead station can pass for its replies.
-    if ((!station->answered && damaged <= station->misses) ||
+    if (is_unheard(station) || damage_is_not_its_own(station) ||
         !(computes_wrongly(&station->replies) || stands_out(inquiry, at, damaged)))
         return;
     Suspect *named = name_by_shape(inquiry, at, damaged, likely_if(damaged >= ENOUGH));
@@ -174,7 +204,9 @@ void suspect_senders(Inquiry *inquiry) {
             Suspect *named = name_duplicate(inquiry, at, likely_if(twice >= 2));
             say_evidence(named, "%llu request%s to station %d got two sound replies.", number(twice), plural(twice),
                          at);
-            claim(inquiry, named, at, ONLY(TWICE) | ONLY(ORPHAN) | REPLY_DAMAGE);
+            const StationEvidence *station = &evidence->stations[at];
+            bool misread = is_share(station->misses_like_replies, station->misses, 80);
+            claim(inquiry, named, at, ONLY(TWICE) | ONLY(ORPHAN) | REPLY_DAMAGE | (misread ? ONLY(MISS) : 0));
         } else if (evidence->stations[at].replies.damaged) {
             suspect_damaged_replies(inquiry, at);
         }

@@ -179,33 +179,3 @@ void suspect_wrong_framing(Inquiry *inquiry) {
     }
     suspect_mixed_protocols(inquiry);
 }
-
-// Times that are no better than this were taken by a program, when it got to read.
-#define COARSE_TIMES (10 * MILLISECOND)
-
-// A computer that stalls, and does not note it, tears anybody's frames; and the bus, which had no pause, goes on.
-void suspect_stalling_tap(Inquiry *inquiry) {
-    const Evidence *evidence = inquiry->evidence;
-    const Tally *pauses = &inquiry->tallies[FINDING_GAP_INSIDE_FRAME];
-    uint64_t misses = 0;
-    size_t senders = pauses->in_requests > 0;
-    for (int at = 0; at < STATIONS; at++) {
-        const Row *row = ledger_find(&evidence->ledger, at, SYMPTOM_OWN + FINDING_GAP_INSIDE_FRAME);
-        senders += evidence->stations[at].replies.paused > 0;
-        misses += row && evidence->stations[at].answered ? row->findings[FINDING_NO_RESPONSE] : 0;
-    }
-    bool one_sender_often = senders == 1 && pauses->count >= 2 * ENOUGH && evidence->master.sound &&
-                            evidence->master.sound < evidence->sound_frames;
-    if (!pauses->count || evidence->uncertainty < COARSE_TIMES || one_sender_often ||
-        (misses && is_share(misses, pauses->in_requests, 70)))
-        return;
-    Suspect *named = suspect(inquiry, CAUSE_OWN + FINDING_GAP_INSIDE_FRAME, POSSIBLE, CULPRIT_TAP,
-                             "the pauses inside frames are this computer's, and not the bus's");
-    say_evidence(named,
-                 "%llu frame%s, from %zu sender%s, reached the tap with a pause inside. Nothing shows that the "
-                 "receivers minded.",
-                 number(pauses->count), plural(pauses->count), senders, plural(senders));
-    say_cure(named, "capture with tap485 itself, which measures its own stalls, or with a logic analyzer. If the "
-                    "pauses stay, have the sender write each frame in one piece.");
-    claim_own(inquiry, named, FINDING_GAP_INSIDE_FRAME);
-}

@@ -6,5 +6,4 @@
 // For a capture with next to no sound frame.
 void suspect_setup(Inquiry *inquiry);
 void suspect_one_direction(Inquiry *inquiry);
-void suspect_stalling_tap(Inquiry *inquiry);
 void suspect_wrong_framing(Inquiry *inquiry);

@@ -10,6 +10,7 @@
 #include "analysis/causes/own.h"
 #include "analysis/causes/pictures.h"
 #include "analysis/causes/senders.h"
+#include "analysis/causes/stalls.h"
 #include "analysis/causes/tap.h"
 
 // Each looks only at what those before it have left. So the causes with the most telling marks stand first, and

@@ -37,7 +37,8 @@ bool looks_like_text(Bytes bytes) {
 
 bool looks_like_network_frame(Bytes bytes) {
     enum { PREFIX = 6 };
-    return bytes.length >= PREFIX + 2 && bytes_word(bytes, 2) == 0 &&
+    // Only a few rare functions have no data, and a read of two registers from address 0 would pass for them.
+    return bytes.length > PREFIX + 2 && bytes_word(bytes, 2) == 0 &&
            bytes_word(bytes, 4) == (int)bytes.length - PREFIX &&
            modbus_is_known(bytes.data[PREFIX + 1] & ~MODBUS_EXCEPTION);
 }
@@ -53,8 +54,9 @@ static bool is_cut_in_last_byte(Bytes bytes, size_t length, bool may_rest_low) {
         return false;
     uint16_t crc = crc16(bytes_slice(bytes, 0, length - CRC_SIZE));
     uint8_t last = bytes.data[bytes.length - 1], meant = (uint8_t)(crc >> 8);
+    // Where the undriven line reads as zeros, a lost byte leaves 00 in its place.
     return bytes.data[length - CRC_SIZE] == (crc & 0xFF) &&
-           (bytes.length < length || ends_in_ones(last, meant) ||
+           (bytes.length < length || ends_in_ones(last, meant) || (!last && meant & (meant - 1)) ||
             (may_rest_low && ends_in_ones((uint8_t)~last, (uint8_t)~meant)));
 }
 
@@ -100,7 +102,9 @@ Blemish blemish_of(Bytes bytes, const uint8_t *errors, Expected expected) {
         bytes.length <= REFUSAL_LENGTH)
         expected.length = REFUSAL_LENGTH;
     size_t length = expected.length ? expected.length : bytes.length;
-    blemish.too_long = bytes.length > length;
+    // A shower of pulses may run on past its end.
+    Bytes excess = bytes_slice(bytes, length, SIZE_MAX);
+    blemish.too_long = excess.length && !(excess.length > SHORTEST_FRAME && looks_like_pulses(excess));
     if (binary && expected.station >= 0)
         blemish.keeps_head = bytes_at(bytes, 0) == expected.station;
     bool right_start = blemish.keeps_head && (!binary || expected.function < 0 ||

@@ -1,82 +1,13 @@
 #include "analysis/evidence/bursts.h"
 
+#include <stdlib.h>
+
+#include "analysis/evidence/polls.h"
 #include "core/pulse.h"
 #include "dissectors/modbus/shape.h"
 
-// Two drivers that cancel each other leave holes of a few characters in a frame.
-enum { HOLE_CHARS = 5 };
-// A driver's switching rings within a character; the next starts a character before its frame.
-enum { EDGE_CHARS = 3 };
-// It leaves a byte or two. More in a row are a shower of pulses from outside.
-enum { LONGEST_STRAY = 4 };
 // Two requests that overlap are shorter than this.
 enum { LONGER_THAN_A_COLLISION = 20, CRC_SIZE = 2 };
-// Strays that are closer together than this belong to one shower.
-#define SHOWER_ENDS_AFTER (300 * MILLISECOND)
-
-bool has_crowded_bytes(const Frame *frame) {
-    // Crystals agree to 0.1 %, and a receiver copes with 2 %.
-    Nanos char_time = line_char_time(frame->line), least = char_time - char_time / 40;
-    size_t crowded = 0;
-    for (size_t i = 1; i < frame->piece_count; i++) {
-        const Piece *piece = &frame->pieces[i];
-        Nanos step = piece->time - piece[-1].time;
-        crowded += piece->length == 1 && !piece->late && step < least && step > char_time - char_time / 12;
-    }
-    return crowded >= 2 && 2 * crowded >= frame->piece_count;
-}
-
-static bool is_near(Interval silence, Line line, int chars) {
-    return silence.least <= chars * line_char_time(line);
-}
-
-bool burst_goes_on(const Burst *burst, const Record *record) {
-    const Frame *frame = record->frame;
-    if (frame->kind == FRAME_DAMAGED && burst->has_frame &&
-        (frame->role == ROLE_REQUEST || burst->role == ROLE_REQUEST))
-        return false;
-    if (!frame_is_timed(frame))
-        return frame->kind == FRAME_DAMAGED ? !burst->has_frame : burst->has_frame || bytes_are_strays(frame->bytes);
-    return record->has_silence && is_near(record->silence, frame->line, HOLE_CHARS) && burst->length < MAX_FRAME / 2;
-}
-
-void burst_add(Burst *burst, const Record *record, bool after_frame) {
-    const Frame *frame = record->frame;
-    if (!burst->records++) {
-        burst->start = record->t;
-        burst->before = record->silence;
-        burst->after_frame = after_frame;
-    }
-    size_t length = MIN(frame->bytes.length, MAX_FRAME - burst->length);
-    if (frame->kind == FRAME_DAMAGED && !burst->has_frame) {
-        burst->has_frame = true;
-        burst->role = frame->role;
-        burst->expected = (Expected){frame->protocol, frame->station, -1, frame->expected_length};
-        burst->frame_at = burst->length;
-        burst->frame_length = length;
-    }
-    memcpy(burst->bytes + burst->length, frame->bytes.data, length);
-    if (frame->errors)
-        memcpy(burst->errors + burst->length, frame->errors, length);
-    if (frame->kind == FRAME_NOISE && !record->redacted && looks_like_pulses(frame->bytes))
-        burst->pulses += length;
-    burst->blanked |= record->redacted;
-    burst->marked |= frame->errors != NULL;
-    burst->crowded |= has_crowded_bytes(frame);
-    burst->length += length;
-    burst->end = record->end.latest;
-}
-
-static Bytes bytes_of(const Burst *burst) {
-    return (Bytes){burst->bytes, burst->length};
-}
-
-// Many sound frames have had a stray at an edge, so a damaged one may too, which says nothing of its own damage.
-static bool line_floats(const Evidence *evidence) {
-    enum { FRAMES_TO_A_STRAY = 10, FEWEST_STRAYS = 4 };
-    const Row *strays = ledger_find(&evidence->ledger, NO_STATION, SYMPTOM_EDGE_STRAY);
-    return strays && strays->events >= MAX(FEWEST_STRAYS, evidence->frames_in_trouble / FRAMES_TO_A_STRAY);
-}
 
 static Blemish examine_without_strays(const Burst *burst, Expected expected) {
     Bytes bytes = bytes_of(burst);
@@ -139,7 +70,7 @@ static Booking close_request(const Burst *burst, Evidence *evidence, Tries *trie
     bool known =
         expected.station > 0 && (evidence->stations[expected.station].asked || blemish.kind <= BLEMISH_ONE_BIT);
     int station = known ? expected.station : NO_STATION;
-    tries_pass(evidence, tries, burst->start, false);
+    tries_pass(evidence, tries, burst->start, NULL);
     tries_ask(evidence, tries, &(Asking){station, burst->end, burst->before.best, NULL, SYMPTOM_MISS});
     evidence->master.frames++;
     evidence->master.bytes += burst->length;
@@ -170,44 +101,36 @@ static bool may_be_reply(const Burst *burst, Expected expected) {
     return !expected.length || bytes.length <= expected.length + HOLE_CHARS;
 }
 
+// A station's delay is much the same each time, whereas a stranger talks at any moment of the wait.
+static bool comes_in_turn(const Evidence *evidence, const StationEvidence *station, Nanos delay) {
+    Nanos slack = evidence->uncertainty + HOLE_CHARS * line_char_time(evidence->line),
+          last = station->last_damaged_delay;
+    if (station->slowest && (delay - slack) / 2 <= station->slowest)
+        return true;
+    return !evidence->timed ||
+           (!station->slowest && (station->replies.damaged == 1 || llabs(delay - last) <= last / 4 + slack));
+}
+
 static Booking close_reply(Bursts *bursts, Evidence *evidence, Tries *tries, Expected expected) {
     const Burst *burst = &bursts->open;
-    Sender *sender = &evidence->stations[tries->station].replies;
+    StationEvidence *station = &evidence->stations[tries->station];
+    Sender *sender = &station->replies;
     sender->frames++;
     sender->bytes += MAX(expected.length, burst->length);
     sender->crowded_bytes += burst->crowded;
-    Symptom symptom =
-        note_blemish(evidence, tries, ROLE_RESPONSE, tries->station, examine(evidence, burst, expected), burst->start);
+    Blemish blemish = examine(evidence, burst, expected);
+    Symptom symptom = note_blemish(evidence, tries, ROLE_RESPONSE, tries->station, blemish, burst->start);
     Nanos char_time = line_char_time(evidence->line), length = (Nanos)MAX(expected.length, burst->length);
     // A reply that has lost its head began before its first byte did.
-    tries_answer_damaged(evidence, tries, symptom, MIN(burst->start, burst->end - length * char_time));
+    Nanos delay = MAX(MIN(burst->start, burst->end - length * char_time) - station->last.end, 0);
+    sender->out_of_turn +=
+        !blemish.keeps_head && blemish.kind != BLEMISH_HIDDEN && !comes_in_turn(evidence, station, delay);
+    // With its own address, it shows that the station is there.
+    if (blemish.keeps_head)
+        station->run = 0;
+    tries_answer_damaged(evidence, tries, symptom, delay);
     bursts->reply_ends = burst->start + (length + HOLE_CHARS) * char_time + evidence->uncertainty;
     return (Booking){tries->station, symptom};
-}
-
-static void note_shower(Bursts *bursts, Evidence *evidence) {
-    Nanos start = bursts->open.start;
-    if (!bursts->had_strays || start - bursts->last_stray > SHOWER_ENDS_AFTER) {
-        if (bursts->had_strays)
-            samples_add(&evidence->burst_periods, start - bursts->shower_start);
-        bursts->shower_start = start;
-    }
-    bursts->had_strays = true;
-    bursts->last_stray = bursts->open.end;
-}
-
-static Booking close_stray(Bursts *bursts, Evidence *evidence, bool before_frame, bool after_frame) {
-    const Burst *burst = &bursts->open;
-    Place place = before_frame && (!after_frame || burst->before.best) ? PLACE_BEFORE
-                  : after_frame                                        ? PLACE_AFTER
-                                                                       : PLACE_IDLE;
-    if (burst->length > LONGEST_STRAY)
-        place = PLACE_IDLE;
-    Symptom symptom = place == PLACE_IDLE ? SYMPTOM_IDLE_STRAY : SYMPTOM_EDGE_STRAY;
-    ledger_note(&evidence->ledger, NO_STATION, symptom, burst->start)->places[place]++;
-    if (evidence->timed)
-        note_shower(bursts, evidence);
-    return (Booking){NO_STATION, symptom};
 }
 
 static Booking close_foreign(const Burst *burst, Evidence *evidence) {
@@ -222,11 +145,22 @@ static Booking close_foreign(const Burst *burst, Evidence *evidence) {
     return (Booking){NO_STATION, symptom};
 }
 
+// A request of unknown shape, which the framer could not tell from noise without its last byte.
+static bool is_cut_request(const Burst *burst, const Evidence *evidence, const Tries *tries) {
+    Bytes bytes = bytes_of(burst);
+    const Try *last = &evidence->stations[bytes.data[0]].last;
+    bool owes_reply = tries->station == bytes.data[0] && last->sound && !last->answered;
+    return !burst->has_frame && !burst->blanked && last->made && !owes_reply &&
+           blemish_of(bytes, NULL, (Expected){NULL, -1, -1, bytes.length + 1}).kind == BLEMISH_CUT;
+}
+
 static Booking attribute(Bursts *bursts, Evidence *evidence, Tries *tries, bool before_frame, bool reply_follows) {
     const Burst *burst = &bursts->open;
     Bytes bytes = bytes_of(burst);
     if (looks_like_network_frame(bytes))
         return close_foreign(burst, evidence);
+    if (is_cut_request(burst, evidence, tries))
+        return close_request(burst, evidence, tries, (Expected){NULL, bytes.data[0], -1, bytes.length + 1});
     if (burst->has_frame && burst->role == ROLE_REQUEST)
         return close_request(burst, evidence, tries, burst->expected);
     int sender = burst->has_frame && burst->expected.station == bytes_at(bytes, burst->frame_at)
@@ -250,8 +184,9 @@ static Booking attribute(Bursts *bursts, Evidence *evidence, Tries *tries, bool 
         return (Booking){NO_STATION,
                          note_blemish(evidence, tries, ROLE_NONE, NO_STATION, (Blemish){BLEMISH_HIDDEN}, burst->start)};
     if (!burst->has_frame && (looks_like_pulses(bytes) || bytes.length <= 2))
-        return close_stray(bursts, evidence, before_frame,
-                           burst->after_frame && is_near(burst->before, evidence->line, EDGE_CHARS));
+        return (Booking){NO_STATION,
+                         strays_add(&bursts->strays, burst, evidence, before_frame,
+                                    burst->after_frame && is_near(burst->before, evidence->line, EDGE_CHARS))};
     const Poll *poll = poll_resembling(evidence, bytes);
     if (poll)
         return close_request(burst, evidence, tries, (Expected){NULL, poll->station, poll->bytes[1], poll->length});
@@ -267,17 +202,23 @@ SELDOM bool bursts_close(Bursts *bursts, Evidence *evidence, Tries *tries, const
         is_reply_due(evidence, tries) && burst->after_frame && is_near(burst->before, evidence->line, EDGE_CHARS);
     Booking booking = attribute(bursts, evidence, tries, sound_next && touches_next, reply_follows);
     if (burst->pulses > LONGEST_STRAY && booking.symptom != SYMPTOM_IDLE_STRAY)
-        close_stray(bursts, evidence, false, false);
-    if (booking.station == NO_STATION && touches_request && is_reply_due(evidence, tries)) {
+        strays_add(&bursts->strays, burst, evidence, false, false);
+    bool is_usual = booking.symptom == SYMPTOM_EDGE_STRAY && strays_are_usual(evidence);
+    bool disturbs = booking.station == NO_STATION && !is_usual;
+    bursts->was_usual = is_usual;
+    tries->stray_ahead = is_usual && touches_next && next->frame->role == ROLE_REQUEST;
+    if (is_usual && touches_request && is_reply_due(evidence, tries))
+        evidence->stations[tries->station].last.strays[EDGE_END] = true;
+    if (disturbs && touches_request && is_reply_due(evidence, tries)) {
         Try *last = &evidence->stations[tries->station].last;
         last->fault = last->fault == SYMPTOM_MISS ? SYMPTOM_DISTURBED_MISS : last->fault;
     }
     Row *row = ledger_row(&evidence->ledger, booking.station, booking.symptom);
     for (size_t kind = 0; kind < FINDING_KINDS; kind++)
         row->findings[kind] += burst->findings[kind];
-    tries->heard_burst = true;
+    tries->heard_burst |= !is_usual;
     tries->disturbed |= booking.symptom > SYMPTOM_IDLE_STRAY;
     tries->calm = 0;
     memset(burst, 0, sizeof *burst);
-    return touches_next && booking.station == NO_STATION;
+    return touches_next && disturbs;
 }

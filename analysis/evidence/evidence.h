@@ -23,15 +23,21 @@ typedef struct {
     uint64_t too_long, whole, two_short, keeps_head, after_edge; // see Blemish
     uint64_t after_miss;                                         // the try before had no reply, which may have come now
     uint64_t crowded_bytes;                                      // frames whose bytes came faster than the rate allows
+    uint64_t out_of_turn; // with no right address, and at a moment when it does not answer: maybe not its own at all
     uint64_t paused;
     bool last_damaged;
 } Sender;
 
+typedef enum { EDGE_START, EDGE_END, EDGES } FrameEdge;
+
 typedef struct {
     bool made, sound, retry, answered, passed;
+    bool strays[EDGES]; // such as most frames have on a floating line
+    bool may_be_reply;  // a late or second one, of a kind that passes for a request
     uint16_t poll;
     int fault;           // the symptom that would explain a miss
     Nanos end, rest;     // `rest` is the silence before it
+    Nanos delay;         // of its reply, if that was timely and no retry's
     Nanos wait;          // from its end to the next request, once `passed`
     size_t reply_length; // once a sound one has come
 } Try;
@@ -46,12 +52,16 @@ typedef struct {
 
 typedef struct {
     uint64_t asked, answered; // sound frames only
+    uint64_t copies;          // answers that are the request over again, as a retry is too
     Sender replies;
     Try last, earlier; // `earlier` only if the request before `last` was to it too
     Nanos quickest, slowest;
-    Nanos damaged_delays; // summed
+    Nanos awaited; // the slowest reply that the master plainly waited for, and did not merely rest through
+    Nanos damaged_delays, last_damaged_delay; // summed; and the newest
     uint64_t misses, misses_with_others, misses_before_damage;
-    uint64_t run, runs, misses_in_runs; // of misses in a row
+    uint64_t misses_by_strays[EDGES], answers_by_strays[EDGES]; // the latter of `answers_in_trouble`
+    uint64_t misses_like_replies;                               // see Try
+    uint64_t run, runs, misses_in_runs, longest_run;            // of misses in a row
     Nanos run_start, longest_outage;
     uint64_t answers_in_trouble; // since its first miss, while the last is recent
     uint64_t tries_since_miss;
@@ -69,6 +79,7 @@ typedef struct {
     uint16_t successor;
     uint64_t misses;
     bool answered;
+    Nanos missed_at, wait; // of its last try, if the master moved on without a reply; else 0
 } Poll;
 
 // One request, sent to one address after another.
@@ -100,6 +111,8 @@ typedef struct Evidence {
     uint64_t misses_in_a_row;
     int sole_misser;              // the station of all those misses, or NO_STATION
     uint64_t orphans, orphan_run; // replies with no request, in long runs
+
+    uint64_t overfull_reads; // which held several frames, and more bytes than the adapter's delay lets gather
 
     Nanos edge_time, idle_time; // of the silences: close to a frame, and far from any
     Samples burst_periods;      // between the starts of showers of strays

@@ -6,13 +6,15 @@
 #include "analysis/evidence/bursts.h"
 
 // More sound frames than this are no chance, and the garbage beside them is not that of a wrong set-up.
-enum { RULING_OUT = 16, EDGE_CHARS = 3 };
+enum { RULING_OUT = 16 };
 
 struct Gatherer {
     Evidence evidence; // first, so that a snapshot can be released
     Tries tries;
     Bursts bursts;
     bool after_frame;
+    Nanos frame_end; // of the newest sound frame
+    Nanos read_time; // on the wire, of the bytes that came in one read with the last of that frame
 };
 
 Gatherer *gatherer_new(void) {
@@ -49,6 +51,14 @@ SELDOM static void book_earlier_try(Gatherer *gatherer, const Record *record) {
     }
 }
 
+// A reply hard on the heels of a retry, from a station that otherwise keeps the silence, is a late one.
+static bool answers_try_before(const Evidence *evidence, const Record *record) {
+    int at = record->frame->station;
+    return record_is(record, ROLE_RESPONSE) && evidence->stations[at].last.retry &&
+           evidence->stations[at].answered > 1 &&
+           !ledger_find(&evidence->ledger, at, SYMPTOM_OWN + FINDING_GAP_BEFORE_FRAME);
+}
+
 // Books what is left: the damage under `damage` or in the open burst, the timing under `arrival`, the rest as it is.
 // Gives the symptom of the first error among the rest, or SYMPTOM_MISS.
 SELDOM static Symptom book_own(Gatherer *gatherer, const Record *record, Symptom damage, Symptom arrival) {
@@ -66,6 +76,10 @@ SELDOM static Symptom book_own(Gatherer *gatherer, const Record *record, Symptom
             book(evidence, finding->station, damage != SYMPTOMS ? damage : SYMPTOM_REPLY_GARBLED, kind);
         } else if (finding_is_symptom(kind)) {
             book(evidence, finding->station, arrival != SYMPTOMS ? arrival : SYMPTOM_ORPHAN, kind);
+        } else if (kind == FINDING_GAP_BEFORE_FRAME && answers_try_before(evidence, record)) {
+            if (arrival != SYMPTOM_LATE)
+                ledger_note(&evidence->ledger, finding->station, SYMPTOM_LATE, record->t);
+            book(evidence, finding->station, SYMPTOM_LATE, kind);
         } else {
             ledger_note(&evidence->ledger, finding->station, SYMPTOM_OWN + kind, record->t)->findings[kind]++;
             // A station may ignore a request that breaks its rules, and a master repeat one that was refused.
@@ -87,6 +101,14 @@ SELDOM static Symptom note_marks(Gatherer *gatherer, const Record *record) {
     return note_blemish(&gatherer->evidence, &gatherer->tries, frame->role, frame->station, blemish, record->t);
 }
 
+// A stray that clings to a frame is too short to keep a station from seeing the line rest.
+static Nanos rest_before(const Gatherer *gatherer, const Record *record) {
+    if (!record->has_silence)
+        return LATE_LIMIT;
+    return RARELY(!gatherer->after_frame) && gatherer->bursts.was_usual ? MAX(record->t - gatherer->frame_end, 0)
+                                                                        : record->silence.best;
+}
+
 static void add_sound(Gatherer *gatherer, const Record *record, bool touched) {
     Evidence *evidence = &gatherer->evidence;
     const Frame *frame = record->frame;
@@ -94,13 +116,13 @@ static void add_sound(Gatherer *gatherer, const Record *record, bool touched) {
     Sender *sender = frame->role == ROLE_REQUEST ? &evidence->master : &station->replies;
     Symptom arrival = SYMPTOMS, damage = SYMPTOMS, fault = SYMPTOM_MISS;
     if (frame->role == ROLE_REQUEST)
-        tries_pass(evidence, &gatherer->tries, record->t, frame->stream);
+        tries_pass(evidence, &gatherer->tries, record->t, record);
     if (RARELY(record->findings->count))
         book_earlier_try(gatherer, record);
     if (frame->role == ROLE_REQUEST)
         tries_ask(evidence, &gatherer->tries,
-                  &(Asking){frame->station, record->end.latest, record->has_silence ? record->silence.best : LATE_LIMIT,
-                            record, touched ? SYMPTOM_DISTURBED_MISS : SYMPTOM_MISS});
+                  &(Asking){frame->station, record->end.latest, rest_before(gatherer, record), record,
+                            touched ? SYMPTOM_DISTURBED_MISS : SYMPTOM_MISS});
     else
         arrival = tries_answer(evidence, &gatherer->tries, record);
     if (RARELY(record->findings->count)) {
@@ -112,6 +134,7 @@ static void add_sound(Gatherer *gatherer, const Record *record, bool touched) {
         station->last.fault = (int)(damage != SYMPTOMS ? damage : fault);
     evidence->sound_frames++;
     evidence->frames_in_trouble += gatherer->tries.calm < TROUBLE_TRIES;
+    gatherer->frame_end = record->end.latest;
     sender->frames++;
     sender->sound++;
     sender->bytes += frame->bytes.length;
@@ -129,7 +152,7 @@ SELDOM static void add_unsound(Gatherer *gatherer, const Record *record) {
     if (is_burst && !record->redacted && frame->kind == FRAME_NOISE && !looks_like_pulses(frame->bytes))
         strangers_add(evidence->strangers, frame);
     if (frame->role == ROLE_REQUEST)
-        tries_pass(evidence, &gatherer->tries, record->t, false);
+        tries_pass(evidence, &gatherer->tries, record->t, NULL);
     book_earlier_try(gatherer, record);
     bool blamed = false;
     for (size_t i = 0; i < record->findings->count; i++)
@@ -146,6 +169,15 @@ SELDOM static void add_unsound(Gatherer *gatherer, const Record *record) {
     book_own(gatherer, record, malformed ? SYMPTOM_MALFORMED : SYMPTOMS, SYMPTOMS);
 }
 
+static void note_read(Gatherer *gatherer, const Record *record) {
+    const Piece *first = record->frame->pieces, *last = first + record->frame->piece_count - 1;
+    bool goes_on = RARELY(!record->silence.best) && record->has_silence && gatherer->after_frame && record->message;
+    Nanos whole = gatherer->read_time + (Nanos)first->length * record->char_time;
+    if (goes_on && first->late && whole > first->late + 2 * record->char_time)
+        gatherer->evidence.overfull_reads++;
+    gatherer->read_time = goes_on && first == last ? whole : (Nanos)last->length * record->char_time;
+}
+
 static void note_times(Gatherer *gatherer, const Record *record) {
     Evidence *evidence = &gatherer->evidence;
     if (RARELY(!evidence->timed)) {
@@ -154,6 +186,7 @@ static void note_times(Gatherer *gatherer, const Record *record) {
     }
     delay_take(&evidence->uncertainty, &evidence->delay_basis, record->frame);
     evidence->last = record->t;
+    note_read(gatherer, record);
     if (USUALLY(gatherer->tries.calm >= TROUBLE_TRIES) || !record->has_silence || !evidence->ledger.count)
         return;
     Nanos edge = EDGE_CHARS * line_char_time(evidence->line) + evidence->uncertainty;
@@ -220,6 +253,19 @@ void gatherer_drop(Gatherer *gatherer, FindingKind kind) {
     for (size_t i = 0; i < ledger->count; i++)
         ledger->rows[i].findings[kind] = 0;
     gatherer->bursts.open.findings[kind] = 0;
+}
+
+void gatherer_excuse(Gatherer *gatherer, FindingKind kind) {
+    Ledger *ledger = &gatherer->evidence.ledger;
+    for (int station = NO_STATION; station < STATIONS; station++) {
+        const Row *found = ledger_find(ledger, station, SYMPTOM_OWN + kind);
+        if (!found)
+            continue;
+        Row own = *found, *misses = ledger_row(ledger, station, SYMPTOM_MISS);
+        for (FindingKind led_to = 0; led_to < FINDING_KINDS; led_to++)
+            misses->findings[led_to] += led_to == kind ? 0 : own.findings[led_to];
+        *ledger_row(ledger, station, own.symptom) = (Row){station, own.symptom, .claimed = true};
+    }
 }
 
 Evidence *gatherer_snapshot(const Gatherer *gatherer) {

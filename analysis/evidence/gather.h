@@ -11,6 +11,8 @@ void gatherer_free(Gatherer *gatherer);
 void gatherer_add(Gatherer *gatherer, const Record *record);
 // Forgets the findings of this kind so far, and keeps what they showed.
 void gatherer_drop(Gatherer *gatherer, FindingKind kind);
+// The findings of this kind, which would be its own cause, showed no fault. What they seemed to lead to is a miss.
+void gatherer_excuse(Gatherer *gatherer, FindingKind kind);
 // The evidence as if the capture ended here. It shares memory with the gatherer, so release it before the next record.
 Evidence *gatherer_snapshot(const Gatherer *gatherer);
 void evidence_release(Evidence *snapshot);

@@ -4,6 +4,7 @@
 
 #include "analysis/findings/wording.h"
 #include "analysis/garble/uart_model.h"
+#include "dissectors/modbus/crc16.h"
 
 // More sound frames than chance gives rule out a wrong rate or polarity.
 enum { RULING_OUT = 3 };
@@ -82,11 +83,18 @@ APART static bool examine_logged(Setup *setup, const Record *record) {
     return true;
 }
 
-// A frame that one bit would mend was read with the right settings.
+static bool lacks_last_byte(const Frame *frame) {
+    Bytes bytes = frame->bytes;
+    return frame->expected_length == bytes.length + 1 && bytes.length > 1 &&
+           (crc16(bytes_slice(bytes, 0, bytes.length - 1)) & 0xFF) == bytes.data[bytes.length - 1];
+}
+
+// A frame that one bit or its last byte would mend was read with the right settings.
 static bool is_sound(const Setup *setup, const Frame *frame) {
     return USUALLY(frame->kind == FRAME_GOOD) || frame->kind == FRAME_ECHO ||
            (frame->kind == FRAME_DAMAGED && !setup->diagnosed && !frame->errors &&
-            (frame->protocol->is_text || frame->protocol->diagnose(frame->bytes).kind != DAMAGE_CHECKSUM));
+            (frame->protocol->is_text || lacks_last_byte(frame) ||
+             frame->protocol->diagnose(frame->bytes).kind != DAMAGE_CHECKSUM));
 }
 
 bool setup_examine(Setup *setup, const Record *record) {

@@ -38,7 +38,9 @@ static bool read_rest_ahead(Reading *reading, ReadAhead *ahead, Problem *problem
         reading->packets++;
         reading->ours += packet->kind == PACKET_OURS;
         newer = packet->kind == PACKET_NEWER;
-        wanted = packet->kind == PACKET_OURS ? sink->frame(sink->context, &packet->unpacked.frame, &packet->unpacked.stored) : !newer;
+        wanted = packet->kind == PACKET_OURS
+                     ? sink->frame(sink->context, &packet->unpacked.frame, &packet->unpacked.stored)
+                     : !newer;
         if (sink->progress && reading->packets % PROGRESS_PACKETS == 0)
             sink->progress(sink->context, read_ahead_position(ahead), reading->file.input->file_size);
     }

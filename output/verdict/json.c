@@ -129,6 +129,7 @@ static void put_totals(Buffer *out, const Summary *summary, const Causes *causes
         json_text(out, NULL, finding_info(coarse[i])->id);
     json_close(out, ']');
     json_count(out, "stalls", summary->stalls.count);
+    json_count(out, "torn_frames", summary->stalls.torn_frames);
     json_text(out, "driver", *summary->observer.driver ? summary->observer.driver : NULL);
     json_flag(out, "redacted", summary->redacted);
     json_end_line(out);

@@ -61,7 +61,7 @@ void put_closing(Buffer *out, const Style *style, const Summary *summary) {
         put_paragraph(out, style, 0, buffer_text(&text));
     }
     text.length = 0;
-    if (summary_coarse_checks(summary, kinds) || summary->stalls.count) {
+    if (summary_coarse_checks(summary, kinds) || summary->stalls.count || summary->stalls.torn_frames) {
         put_timing_quality(&text, summary);
         put_paragraph(out, style, 0, buffer_text(&text));
     }

@@ -153,6 +153,13 @@ static void put_blind_spots(Buffer *out, const Summary *summary) {
     if (stalls->count)
         put_format(out, " The tap itself stalled, for up to %s at record %llu; the response times leave that out.",
                    duration(stalls->longest).text, (unsigned long long)stalls->n);
+    if (stalls->torn_frames)
+        put_format(
+            out,
+            " The computer that took the times stalled: %llu frame%s torn by that and not on the bus, and %s not "
+            "counted as gap-inside-frame.",
+            (unsigned long long)stalls->torn_frames, stalls->torn_frames == 1 ? " was" : "s were",
+            stalls->torn_frames == 1 ? "is" : "are");
     if (summary->observer.marks == MARKS_NONE)
         put_format(out, " The parity cannot be seen: the %s driver reports no parity or framing errors.",
                    summary->observer.driver);

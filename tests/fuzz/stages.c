@@ -53,7 +53,8 @@ static void put_everywhere(Stages *stages, const Record *record) {
     board_add(&stages->board, stages->summary, record);
     packet_encode(&stages->packet, record);
     Unpacked unpacked;
-    require(packet_decode(&stages->packets, buffer_bytes(&stages->packet), 0, all_protocols(), &unpacked) == PACKET_OURS);
+    require(packet_decode(&stages->packets, buffer_bytes(&stages->packet), 0, all_protocols(), &unpacked) ==
+            PACKET_OURS);
     require(unpacked.stored.finding_count == record->findings->count);
 }
 

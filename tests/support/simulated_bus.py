@@ -107,6 +107,8 @@ class Bus:
             now += master.rest
 
     def run(self):
+        if self.frames:
+            return self
         turns = [[next(steps), steps] for steps in map(self.polling, self.masters)]
         while (turn := min(turns, key=lambda turn: turn[0]))[0] < self.seconds:
             turn[0] = next(turn[1])

@@ -1,199 +1,14 @@
 """Each cause is named, and no other, on the simulated bus, through exact times and through adapters."""
 
-import random
 import re
-import struct
 
 import pytest
 
-from scenario import with_crc
-from simulated_bus import PULSES, Bus, Master
-from support import jsonl, rtu, run
-from wire import Wire
-
-SEEDS = (1, 2, 3)
-ADAPTERS = ("exact", "timer-16ms", "fifo-32")
-
-
-def verdict(bus, adapter="exact", *args):
-    return jsonl("check", "-", "-b", bus.baud, *args, stdin=bus.seen_by(adapter), status=None)
-
-
-def of_type(lines, kind):
-    return [line for line in lines if line["type"] == kind]
-
-
-def firm(lines):
-    return [cause for cause in of_type(lines, "cause") if cause["confidence"] != "possible"]
-
-
-def no_bias(bus):
-    for start, end in list(bus.run().frames):
-        if bus.rng.random() < 0.4:
-            bus.put(bus.rng.choice((start - 1.3 * bus.char, end + 0.2 * bus.char)), [bus.rng.choice(PULSES)], "line")
-
-
-def interference(bus):
-    bus.spoil_everybody(bus.flip(0.04))
-    bus.run()
-    for _ in range(150):
-        bus.put(bus.rng.uniform(0.1, bus.seconds), [bus.rng.choice(PULSES)], "line")
-
-
-def showers(bus):
-    bus.run()
-    for n in range(1, int(bus.seconds / 2.5)):
-        for i in range(12):
-            bus.put(2.5 * n + i * 3 * bus.char, [bus.rng.choice(PULSES[:4])], "line")
-
-
-def no_termination(bus):
-    bus.spoil_everybody(bus.flip(0.08, after_edge=True))
-
-
-def foreign_talker(bus):
-    bus.run()
-    for n in range(1, 60):
-        bus.put(bus.rng.uniform(0.1, bus.seconds), b"W: %6.1f kg, stable\r\n" % (n * 1.7), "stranger")
-
-
-def nobody_answers(bus):
-    bus.stations.clear()
-
-
-def cut(bus, odds, lost):
-    def spoil(data, now):
-        if bus.rng.random() >= odds:
-            return data
-        return data[:-1] if lost else data[:-1] + bytes([data[-1] | 0xFF << bus.rng.randrange(4) & 0xFF])
-    return spoil
-
-
-def master_cuts(bus):
-    bus.master.spoil = cut(bus, 0.3, lost=False)
-
-
-def master_loses_its_last_byte(bus):
-    bus.master.spoil = cut(bus, 1, lost=True)
-
-
-def station_cuts(bus):
-    bus.victim.spoil = cut(bus, 0.4, lost=True)
-
-
-def held_late(bus):
-    bus.victim.delay = 4 * bus.char
-    bus.victim.spoil = lambda reply, now: [None] * (lost := bus.rng.randint(1, 2)) + list(reply[lost:])
-
-
-def second_master(bus):
-    polls = [bus.poll(station.address) for station in bus.stations[:2]]
-    bus.masters.append(Master(polls, 0.7, 0, 0.02, 0.43, start=0.3))
-
-
-def short_timeout(bus):
-    bus.master.retries, bus.victim.delay, bus.victim.jitter = 0, 0.9 * bus.master.timeout, 0.6
-
-
-def scan(bus):
-    bus.master.polls = [with_crc(struct.pack(">BBHH", address, 3, 1, 2)) for address in range(1, 248)]
-    bus.master.timeout, bus.master.retries = 0.12, 0
-
-
-def network_frames(bus):
-    bus.master.spoil = lambda request, now: struct.pack(">HHH", int(now * 9) % 65536, 0, 6) + request[:-2]
-
-
-def silent_station(bus):
-    bus.stations.remove(bus.victim)
-
-
-def drops_out(bus):
-    bus.victim.hears = lambda request, now, rest: now % 22 < 15
-
-
-def needs_silence(bus):
-    bus.master.retries = 2
-    bus.victim.hears = lambda request, now, rest: rest > 0.06
-
-
-def ignores_a_poll(bus):
-    ignored = bus.poll(bus.victim.address)
-    bus.master.polls.insert(0, ignored)
-    bus.victim.hears = lambda request, now, rest: request != ignored
-
-
-def weak_station(bus):
-    bus.victim.spoil = bus.flip(0.35)
-
-
-def fast_clock(bus):
-    def slip(reply, now):
-        at = bus.rng.randrange(2, len(reply) - 3)
-        return reply if bus.rng.random() < 0.4 else reply[:at] + bytes(byte >> 1 | 0x80 for byte in reply[at + 1:])
-    bus.victim.pace, bus.victim.spoil = 0.955, slip
-
-
-def wrong_checksum(bus):
-    bus.victim.spoil = lambda reply, now: reply[:-2] + struct.pack(">H", sum(reply[:-2]))
-
-
-def colliding_twins(bus):
-    bus.victim.twin_after = 1.3 * bus.char
-
-
-def twins_in_turn(bus):
-    bus.victim.twin_after, bus.master.pause = 0.07, 0.16
-
-
-def hears_replies_only(bus):
-    bus.deaf_to = "master"
-
-
-def hears_requests_only(bus):
-    bus.deaf_to = "station"
-
-
-# how to plant it: its id, its party, whether the victim is named, and what it must say
-FAULTS = {
-    no_bias: ("no-bias", "line", False, "pull-up"),
-    interference: ("interference", "line", False, "shield"),
-    showers: ("interference", "line", False, r"every 2\.[45]\d? s"),
-    no_termination: ("no-termination", "line", False, "120 ohms"),
-    foreign_talker: ("foreign-talker", "line", False, "text"),
-    nobody_answers: ("nobody-answers", "line", False, "The master waits"),
-    master_cuts: ("driver-released-early", "master", False, "RTS delay"),
-    master_loses_its_last_byte: ("driver-released-early", "master", False, "RTS delay"),
-    station_cuts: ("driver-released-early", "station", True, "RTS delay"),
-    held_late: ("driver-held-late", "master", True, "first bytes"),
-    second_master: ("second-master", "master", False, "unplug the master"),
-    short_timeout: ("timeout-too-short", "master", True, "raise the master's timeout to"),
-    network_frames: ("wrong-framing", "master", False, "Modbus/TCP"),
-    silent_station: ("silent-station", "station", True, "a tap cannot tell apart"),
-    drops_out: ("station-drops-out", "station", True, "unbroken runs"),
-    needs_silence: ("station-needs-silence", "station", True, "delay between requests"),
-    ignores_a_poll: ("no-response", "station", True, "never answered the request"),
-    weak_station: ("weak-station", "station", True, "one bit"),
-    fast_clock: ("station-clock", "station", True, "keep their first byte"),
-    wrong_checksum: ("crc", "station", True, "software"),
-    colliding_twins: ("duplicate-address", "station", True, "longer than a reply"),
-    twins_in_turn: ("duplicate-address", "station", True, "two sound replies"),
-    hears_replies_only: ("tap-one-direction", "tap", False, "two ports"),
-    hears_requests_only: ("tap-one-direction", "tap", False, "two ports"),
-}
-
-
-def planted(seed, *faults, **settings):
-    bus = Bus(seed, **settings)
-    for fault in faults:
-        fault(bus)
-    return bus if bus.frames else bus.run()
-
-
-def assert_accounted_for(lines):
-    for problem in of_type(lines, "problem"):
-        if problem["severity"] != "note":
-            assert sum(cause["explains"].get(problem["id"], 0) for cause in of_type(lines, "cause")) == problem["count"]
+from faults import (ADAPTERS, FAULTS, SEEDS, assert_accounted_for, drops_out, firm, gateway, master_cuts, no_bias,
+                    of_type, planted, scan, second_master, short_timeout, silent_station, slow_link, verdict,
+                    weak_station)
+from simulated_bus import Bus
+from support import jsonl, run
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -212,16 +27,6 @@ def test_a_fault_is_named_and_nothing_else(fault, seed):
         assert_accounted_for(lines)
 
 
-def gateway(bus):
-    bus.master.order = lambda polls: bus.rng.sample(polls, bus.rng.randint(1, len(polls)))
-
-
-def slow_link(bus):
-    bus.master.timeout = 1.9
-    for station in bus.stations:
-        station.delay, station.jitter = 0.3, 2
-
-
 @pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize("habits", [(), (gateway,), (slow_link,)], ids=["cyclic", "gateway", "slow link"])
 def test_a_healthy_bus_has_no_cause(habits, seed):
@@ -230,81 +35,12 @@ def test_a_healthy_bus_has_no_cause(habits, seed):
         assert not of_type(lines, "cause") and not of_type(lines, "problem"), adapter
 
 
-@pytest.mark.parametrize("faults", [
-    (silent_station, no_bias), (weak_station, master_cuts), (drops_out, no_termination), (no_termination, station_cuts),
-    (twins_in_turn, foreign_talker), (gateway, weak_station), (gateway, interference),
-], ids=lambda faults: "+".join(fault.__name__ for fault in faults))
-def test_several_faults_are_each_named(faults):
-    for seed in SEEDS:
-        lines = verdict(planted(seed, *faults), "timer-16ms")
-        assert {cause["id"] for cause in firm(lines)} == {FAULTS[fault][0] for fault in faults if fault in FAULTS}, seed
-        assert_accounted_for(lines)
-
-
-def ringing_tail(bus):
-    """The victim cuts its last byte, and the undriven line then adds a pulse or two."""
-    def spoil(reply, now):
-        pulses = bytes(bus.rng.choices(PULSES, k=bus.rng.choice((0, 0, 2))))
-        return reply if bus.rng.random() < 0.3 else reply[:-1 - len(pulses) // 2] + pulses
-    bus.victim.spoil = spoil
-
-
-def rarely_two_short(bus):
-    bus.stations[3].spoil = lambda reply, now: reply[:-2] if bus.rng.random() < 0.1 else reply
-
-
-@pytest.mark.parametrize("faults, innocent", [
-    ((ringing_tail,), {"station-clock", "weak-station"}),
-    ((colliding_twins, rarely_two_short), {"driver-released-early"}),
-], ids=["what a cut leaves", "short replies among collisions"])
-def test_what_one_fault_leaves_over_is_not_taken_for_another(faults, innocent):
-    for seed in range(1, 7):
-        lines = verdict(planted(seed, *faults), "timer-16ms")
-        assert of_type(lines, "cause") and not {cause["id"] for cause in firm(lines)} & innocent, seed
-
-
-REQUEST, REPLY = rtu("05 03 0000 0001"), rtu("05 03 02 0007")
-
-
-def test_a_second_reply_is_no_late_answer_to_a_damaged_try():
-    wire = Wire(9600).ask(100, REQUEST).answer(9, REPLY)
-    for _ in range(4):
-        wire.junk(100, REQUEST[:-1] + b"\xFF").ask(900, REQUEST).answer(9, REPLY).answer(60, REPLY)
-    lines = jsonl("check", "-", *wire.flags, stdin=wire.exact(), status=1)
-    assert {problem["id"] for problem in of_type(lines, "problem")} == {"crc", "unexpected-response"}
-    assert {cause["id"] for cause in firm(lines)} == {"driver-released-early", "duplicate-address"}
-
-
-def test_a_wait_that_a_late_reply_cuts_short_is_no_timeout():
-    slow, quick = ((rtu(f"{station} 03 0000 0001"), rtu(f"{station} 03 02 0007")) for station in ("05", "09"))
-    wire = Wire(19200).ask(100, slow[0]).answer(190, slow[1])
-    for _ in range(12):
-        wire.ask(100, slow[0]).ask(200, quick[0]).answer(40, slow[1]).ask(5, rtu("0B 03 0000 0001"))
-        wire.answer(5, rtu("0B 03 02 0007")).answer(10, quick[1])
-    wire.ask(100, quick[0])
-    lines = jsonl("check", "-", *wire.flags, stdin=wire.exact(), status=1)
-    assert [(cause["id"], cause["stations"]) for cause in firm(lines)] == [("timeout-too-short", [5])]
-
-
-def test_a_shower_that_passes_the_crc_by_chance_is_no_station():
-    shower = with_crc(b"\xFF\xFD" + bytes(random.Random(1).choices(PULSES[:4], k=20)))
-    wire = Wire(9600).ask(100, REQUEST).answer(9, REPLY).junk(50, shower).ask(50, REQUEST).answer(9, REPLY)
-    lines = jsonl("check", "-", *wire.flags, stdin=wire.exact(), status=None)
-    assert [station["station"] for station in of_type(lines, "station")] == [5]
-
-
 @pytest.mark.parametrize("fault", FAULTS, ids=lambda fault: fault.__name__)
 def test_a_short_capture_claims_nothing_false(fault):
     for seed in SEEDS:
         lines = verdict(planted(seed, fault, seconds=12), "timer-16ms", "--duration", 3)
         assert {cause["id"] for cause in firm(lines)} <= {FAULTS[fault][0]}, seed
         assert_accounted_for(lines)
-
-
-def test_a_host_that_stalls_is_not_held_against_a_sender():
-    causes = of_type(verdict(planted(1, baud=9600), "stalling"), "cause")
-    assert [(cause["id"], cause["confidence"], cause["party"]) for cause in causes] == [
-        ("gap-inside-frame", "possible", "tap")]
 
 
 def test_one_damaged_frame_is_unclear_and_says_what_to_do():
@@ -406,19 +142,3 @@ def test_a_short_modbus_tcp_reply_is_no_fault_of_a_serial_line():
                   for n in range(9))
     [cause] = of_type(jsonl("check", "-", stdin=log), "cause")
     assert cause["id"] == "unclear" and "9 malformed Modbus/TCP messages" in cause["evidence"]
-
-
-@pytest.mark.parametrize("collisions, wild, blamed", [(40, 1, False), (40, 3, True), (0, 1, True)])
-def test_a_collision_that_passes_the_crc_by_chance_is_no_fault_of_the_master(collisions, wild, blamed):
-    rng, wire = random.Random(1), Wire()
-    for cycle in range(45):
-        wire.ask(300, rtu("01 03 0000 0002")).answer(8, rtu("01 03 04 0001 0002")).ask(20, rtu("09 03 0000 0002"))
-        if cycle < collisions:
-            wire.junk(8, b"\x09" + rng.randbytes(rng.randint(8, 11)))
-        elif cycle < collisions + wild:
-            wire.junk(8, rtu("09 01 0939 53FE"))
-        else:
-            wire.answer(8, rtu("09 03 04 0001 0002"))
-    causes = of_type(jsonl("check", "-", *wire.flags, stdin=wire.exact(), status=1), "cause")
-    assert ("too-many-registers" in [cause["id"] for cause in causes]) == blamed
-    assert sum(cause["explains"].get("too-many-registers", 0) for cause in causes) == wild
