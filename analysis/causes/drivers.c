@@ -3,7 +3,7 @@
 #include "analysis/causes/pictures.h"
 
 // Other damage ends so once in some hundreds of frames, so this many are no chance.
-enum { TELLING_CUTS = 3 };
+enum { TELLING_CUTS = 3, FRAMES_TO_A_CHANCE_CUT = 100 };
 
 // A program that drops RTS when the UART's buffer is empty, and not its shift register, can lose both CRC bytes.
 static uint64_t cuts_of(const Inquiry *inquiry, int station, const Sender *sender, unsigned cut, unsigned *symptoms) {
@@ -20,7 +20,8 @@ static uint64_t cuts_of(const Inquiry *inquiry, int station, const Sender *sende
 
 // Noise that hits anywhere hits the last byte in one case of eight, or fewer.
 static bool is_telling(const Inquiry *inquiry, uint64_t cuts, const Sender *sender) {
-    if (cuts < TELLING_CUTS && unclaimed(inquiry, EVERYONE, ANY_SYMPTOM) > ENOUGH * cuts)
+    uint64_t by_chance = unclaimed(inquiry, EVERYONE, DAMAGE) / FRAMES_TO_A_CHANCE_CUT;
+    if (cuts < TELLING_CUTS + by_chance && unclaimed(inquiry, EVERYONE, ANY_SYMPTOM) > ENOUGH * cuts)
         return false;
     return cuts && is_share(cuts, sender->damaged, cuts >= 4 * ENOUGH ? 40 : 70);
 }
@@ -107,12 +108,13 @@ static bool loses_heads(const Inquiry *inquiry, int station) {
 void suspect_late_release(Inquiry *inquiry) {
     const Evidence *evidence = inquiry->evidence;
     Nanos slowest_hit = 0, quickest_spared = TIME_LIMIT;
-    uint64_t hit = 0;
+    uint64_t hit = 0, whole = 0;
     for (int at = 1; at < STATIONS; at++) {
         const StationEvidence *station = &evidence->stations[at];
         if (station->replies.damaged && loses_heads(inquiry, at)) {
             slowest_hit = MAX(slowest_hit, damaged_delay(station));
             hit += station->replies.damaged;
+            whole += station->replies.sound;
         } else if (station->answered >= ENOUGH && station->slowest &&
                    !is_share(station->replies.damaged, station->replies.frames, 10)) {
             quickest_spared = MIN(quickest_spared, station->slowest);
@@ -122,7 +124,8 @@ void suspect_late_release(Inquiry *inquiry) {
     bool master_fits = quickest_spared + evidence->uncertainty >= slowest_hit;
     if (hit <= rival_events(inquiry, ONLY(REPLY_HEADLESS)) / 4 || !master_fits)
         return;
-    Suspect *named = suspect(inquiry, CAUSE_HELD_LATE, likely_if(hit >= ENOUGH), CULPRIT_MASTER,
+    // Two devices at one address spoil every reply too, and it takes some more to see that none runs long.
+    Suspect *named = suspect(inquiry, CAUSE_HELD_LATE, likely_if(hit >= (whole ? ENOUGH : 2 * ENOUGH)), CULPRIT_MASTER,
                              "the master keeps its driver on too long, over the replies of %s");
     for (int at = 1; at < STATIONS; at++) {
         if (evidence->stations[at].replies.damaged && loses_heads(inquiry, at)) {

@@ -57,6 +57,11 @@ static bool is_never_quick(const StationEvidence *station, Nanos wait) {
     return !station->timings->first_delays.count || samples_quantile(&station->timings->first_delays, 0.25) > wait / 2;
 }
 
+// Some damaged replies pass for requests, and a reply after such a one for late.
+static bool is_drowned(const StationEvidence *station, uint64_t late) {
+    return is_share(station->replies.damaged, station->replies.frames, 50) && station->replies.damaged > ENOUGH * late;
+}
+
 // The first sentence of the evidence, and how sure it makes us. False if nothing says that the station is too slow.
 static bool find_slowness(Inquiry *inquiry, int at, Nanos wait, Buffer *sentence, Confidence *confidence) {
     const StationEvidence *station = &inquiry->evidence->stations[at];
@@ -64,7 +69,7 @@ static bool find_slowness(Inquiry *inquiry, int at, Nanos wait, Buffer *sentence
     uint64_t late = unclaimed(inquiry, at, ONLY(LATE));
     // Where two devices answer in turn, the second reply may pass for a late one.
     if (late > unclaimed(inquiry, at, ONLY(TWICE)) && is_share(late, station->misses, 5) &&
-        late > unclaimed(inquiry, EVERYONE, ONLY(INTERRUPTED)) &&
+        late > unclaimed(inquiry, EVERYONE, ONLY(INTERRUPTED)) && !is_drowned(station, late) &&
         is_steady(inquiry->evidence, &timings->late_waits, 0.7)) {
         put_format(sentence, "Station %d answered %llu time%s after the master had moved on", at, number(late),
                    plural(late));
@@ -199,7 +204,8 @@ void suspect_second_master(Inquiry *inquiry) {
     bool at_any_moment =
         interruptions >= (tap_stalls(evidence) ? 3 * ENOUGH : 3) && !is_steady(evidence, &evidence->interruptions, 0.7);
     bool sure =
-        at_any_moment || (two_orders && (interruptions ? interruptions + collisions >= 3 : collisions >= ENOUGH));
+        at_any_moment ||
+        (two_orders && (interruptions ? interruptions + collisions >= 3 : collisions >= ENOUGH + of_others / 2));
     Suspect *named =
         suspect(inquiry, CAUSE_SECOND_MASTER, likely_if(sure), CULPRIT_MASTER, "a second master shares the bus");
     if (interruptions)

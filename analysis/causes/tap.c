@@ -169,7 +169,8 @@ void suspect_wrong_framing(Inquiry *inquiry) {
     uint64_t frames = unclaimed(inquiry, NO_STATION, ONLY(NETWORK));
     // Four bytes must agree, which other data does now and then.
     if (frames && is_share(frames, unclaimed(inquiry, NO_STATION, ONLY(FOREIGN)), 20)) {
-        Suspect *named = suspect(inquiry, CAUSE_WRONG_FRAMING, LIKELY, CULPRIT_MASTER,
+        bool sure = frames > 1 || !unclaimed(inquiry, EVERYONE, DAMAGE);
+        Suspect *named = suspect(inquiry, CAUSE_WRONG_FRAMING, likely_if(sure), CULPRIT_MASTER,
                                  "Modbus/TCP frames are sent on the serial line");
         say_evidence(named, "%llu frame%s a Modbus/TCP header and no CRC, which a serial station ignores.",
                      number(frames), frames == 1 ? " has" : "s have");

@@ -60,7 +60,7 @@ void tries_pass(Evidence *evidence, Tries *tries, Nanos start, const Record *sou
 }
 
 static void note_awaited(const Evidence *evidence, StationEvidence *station, Nanos rest) {
-    if (rest <= station->last.delay / 4 + evidence->uncertainty)
+    if (rest <= station->last.delay / 4 + evidence->uncertainty && station->answered > station->copies)
         station->awaited = MAX(station->awaited - station->awaited / 64, station->last.delay);
 }
 

@@ -122,3 +122,22 @@ def test_a_reply_that_the_end_of_the_capture_cuts_is_no_damage():
     short[2] ^= 0x10
     wire = Wire(19200).ask(100, READ).answer(9, VALUE).ask(100, rtu("05 03 0006 000B")).junk(9, bytes(short))
     assert not of_type(check(wire), "cause")
+
+
+def test_a_write_that_passes_for_its_own_reply_does_not_lengthen_the_timeout():
+    wire = Wire(19200).ask(100, OTHER_READ).answer(9, OTHER_VALUE).ask(9, WRITE).ask(900, WRITE)
+    rng = random.Random(1)
+    for _ in range(40):
+        wire.ask(200, OTHER_READ).answer(9, OTHER_VALUE).ask(9, READ)
+        for station in rng.sample(("0B", "0C", "0D"), 3):
+            wire.ask(200, rtu(f"{station} 03 0000 0001")).answer(9, rtu(f"{station} 03 02 0007"))
+    assert named(check(wire)) == [("silent-station", [5])]
+
+
+def test_a_few_frames_that_end_like_a_cut_are_chance_among_hundreds_of_damaged_ones():
+    wire = Wire(19200).ask(100, READ).answer(3, VALUE)
+    for n in range(400):
+        wire.ask(100, READ).junk(3, b"\xC1" + VALUE[2:]).ask(100, OTHER_READ).answer(30, OTHER_VALUE)
+        if n % 150 == 0:
+            wire.junk(100, OTHER_READ[:-1] + b"\xFF")
+    assert named(check(wire)) == [("driver-held-late", [5])]
