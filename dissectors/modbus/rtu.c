@@ -180,6 +180,12 @@ static Damage diagnose(Bytes bytes) {
     return damage;
 }
 
+// A reply's first bytes may nearly check as a request, and then do in every poll; but not as one that makes sense.
+static bool is_start_of_reply(Bytes bytes, const Party *parties, Probe request) {
+    return request.role == ROLE_REQUEST && request.fit == FIT_WEAK &&
+           modbus_response_shape(bytes, waiting_request(parties, bytes.data[0])).fit == FIT_AWAITED;
+}
+
 static bool repair(Bytes bytes, size_t length, const Party *parties, Guess *guess) {
     if (length < SHORTEST || length > MIN(bytes.length, LONGEST))
         return false;
@@ -198,6 +204,7 @@ static bool repair(Bytes bytes, size_t length, const Party *parties, Guess *gues
         frame = probe_unknown((Bytes){fixed, length}, parties, length - 1);
     // One bit in eight times the length "repairs" anything now and then, so something else must agree.
     guess->certain = frame.answer == PROBE_FRAME && frame.length == length &&
+                     !is_start_of_reply(bytes, parties, frame) &&
                      (frame.fit != FIT_WEAK || is_known(parties, fixed[0]) || length + 2 >= bytes.length);
     if (!guess->certain)
         return false;
@@ -250,9 +257,8 @@ static void guess(Bytes bytes, const Party *parties, bool thorough, Guess *guess
     for (int i = 0; i < 2; i++)
         if (ways[i].answer == PROBE_FRAME && repair(bytes, ways[i].length, parties, guess))
             return;
-    // One reply in 256 also starts like a cut request, and then each time; but not like one that makes sense.
-    bool is_reply = ways[0].fit == FIT_AWAITED && ways[1].fit == FIT_WEAK;
-    if (repair_tail(bytes, ways[0], guess) || (!is_reply && repair_tail(bytes, ways[1], guess)))
+    if (repair_tail(bytes, ways[0], guess) ||
+        (!is_start_of_reply(bytes, parties, ways[1]) && repair_tail(bytes, ways[1], guess)))
         return;
     if (thorough && repair_heading(bytes, parties, guess))
         return;

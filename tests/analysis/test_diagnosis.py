@@ -49,6 +49,17 @@ def test_damage_is_named_and_the_reply_is_not_also_missing(kind):
         assert re.search(says, findings(records, expected)[0]["text"]), adapter
 
 
+@pytest.mark.parametrize("nearly", [lambda crc: crc[::-1], lambda crc: bytes([crc[0] ^ 4, crc[1]])],
+                         ids=["swapped", "one bit"])
+def test_a_damaged_reply_whose_start_nearly_checks_as_a_senseless_request_stays_a_reply(nearly):
+    request, start = rtu("07 03 0000 000a"), rtu("07 03 14 000000")
+    reply = start[:-2] + nearly(start[-2:]) + bytes(range(40, 57))
+    for adapter in PROMPT_ADAPTERS:
+        records = read(polled(reply, request), adapter=adapter)
+        assert alarms(records) == {"crc"}, adapter
+        assert "station 7's reply" in findings(records, "crc")[0]["text"], adapter
+
+
 def test_a_stray_is_shown_and_no_cause_is_asserted_of_it():
     records = read(Wire().ask(0, READ).junk(0, b"\0").junk(9, b"\xff").answer(0, REPLY))
     assert alarms(records) == {"noise"} and findings(records)[0]["text"] == "a stray 00, outside any frame"
