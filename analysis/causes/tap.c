@@ -33,7 +33,8 @@ static void name_swapped_wires(Inquiry *inquiry, const GarbleTheory *theory, Con
     say_evidence(named, "%llu bytes made no frame at %s, and they look like Modbus upside down.",
                  number(inquiry->evidence->bytes), line_name(theory->heard_as).text);
     say_cure(named, "exchange the two wires at the tap. Makers disagree on which is A.");
-    if (theory->doubts_wires) {
+    // The bytes of one repeated poll, heard at another rate, can have the values of upside-down ones.
+    if (theory->doubts_wires || theory->by_values_alone) {
         cannot_rule_out(named, CAUSE_OWN + FINDING_LINE_SETTINGS);
         say_cure(named, "If that gives no frames, put them back and listen with -b auto.");
     }

@@ -29,6 +29,13 @@ def test_swapped_wires(line, coarse):
     assert diagnosis(overheard(line, line, inverted=True, coarse=coarse))["id"] == "swapped-wires"
 
 
+def test_swapped_wires_that_only_the_values_show_leave_another_rate_open():
+    line = (19200, "8E1")
+    cause = next(row for row in overheard(line, line, inverted=True, coarse=True, command="check")
+                 if row["type"] == "cause")
+    assert cause["id"] == "swapped-wires" and cause["alternatives"] == ["line-settings"] and "-b auto" in cause["cure"]
+
+
 @pytest.mark.parametrize("sent, heard", [(9600, 19200), (9600, 38400), (4800, 9600), (19200, 9600),
                                          (57600, 115200), (19200, 115200), (38400, 57600), (38400, 19200)])
 def test_the_right_baud_rate_is_named(sent, heard):
