@@ -20,6 +20,8 @@ PARTS: dict[str, Callable[[str, Path], Iterator[Row]]] = {
 
 
 def main(tool: str, parts: list[str]) -> None:
+    if unknown := [part for part in parts if part not in PARTS]:
+        raise SystemExit(f"bench: there is no part '{unknown[0]}'; the parts are {', '.join(PARTS)}")
     print("| work | tap485 | peer | faster by |\n|---|---|---|---|")
     for part in parts or PARTS:
         with tempfile.TemporaryDirectory() as folder:
