@@ -77,7 +77,9 @@ static bool find_slowness(Inquiry *inquiry, int at, Nanos wait, Buffer *sentence
             put_format(sentence, ", taking up to %s", duration(timings->late_delays.most).text);
         // Some masters stop waiting at any reply, such as a second one to the request before.
         bool cut_short = unclaimed(inquiry, EVERYONE, ONLY(TWICE)) >= late;
-        *confidence = likely_if(!cut_short && (late >= 3 || timings->retry_delays.count >= ENOUGH));
+        // Answered retries bear out a late reply or two, unless the station is quick at other times.
+        bool borne_out = timings->retry_delays.count >= ENOUGH && is_never_quick(station, wait);
+        *confidence = likely_if(!cut_short && (late >= 3 || borne_out));
         return true;
     }
     // Requests that often start too soon for any timeout are another master's, and end these waits too.

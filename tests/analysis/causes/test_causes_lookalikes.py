@@ -42,6 +42,16 @@ def test_a_reply_that_falls_in_the_masters_rest_does_not_lengthen_its_timeout():
     assert named(check(wire)) == [("timeout-too-short", [5])]
 
 
+def test_one_late_reply_of_a_quick_station_proves_no_short_timeout():
+    wire = Wire(19200)
+    for _ in range(8):
+        wire.ask(100, READ).answer(9, VALUE).ask(50, OTHER_READ).answer(9, OTHER_VALUE)
+        wire.ask(100, READ).ask(300, READ).answer(9, VALUE)
+    wire.ask(100, READ).ask(300, OTHER_READ).answer(9, OTHER_VALUE).answer(40, VALUE)
+    lines = check(wire.ask(100, READ).answer(9, VALUE))
+    assert of_type(lines, "cause") and ("timeout-too-short", [5]) not in named(lines)
+
+
 def test_a_twins_reply_to_a_write_is_no_missed_request():
     wire = Wire(19200)
     for _ in range(20):
