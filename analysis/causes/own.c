@@ -1,6 +1,7 @@
 #include "analysis/causes/own.h"
 
 #include "analysis/causes/pictures.h"
+#include "analysis/causes/stalls.h"
 
 // The findings' own texts say what to do about the case; these say it of the kind.
 static const char *const CURES[FINDING_KINDS] = {
@@ -161,6 +162,9 @@ void admit_unclear(Inquiry *inquiry) {
     else if (evidence->observer.vantage != VANTAGE_WIRE || !evidence->timed)
         say_cure(named, "capture a few minutes on the wire, with a second adapter: this input lacks the times and "
                         "bytes that tell causes apart.");
+    else if (tap_stalls(evidence))
+        say_cure(named, "capture with tap485 itself, or on a computer with less to do: this one stalled, and a frame "
+                        "that a stall tears may pass for a damaged one.");
     else if (unclaimed(inquiry, EVERYONE, ANY_SYMPTOM) < 4 * ENOUGH)
         say_cure(named, "capture for longer, until the fault has shown some twenty times.");
     else

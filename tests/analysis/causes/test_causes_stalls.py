@@ -55,3 +55,10 @@ def test_one_pause_with_no_other_sign_of_a_stall_is_left_open():
     log = "1.013 05 03 00 00 00 01 85 8E\n1.045 05 03 02\n1.141 00 07 08 46\n"
     [cause] = of_type(jsonl("check", "-", "-b", 9600, stdin=log, status=1), "cause")
     assert (cause["id"], cause["confidence"], cause["party"]) == ("gap-inside-frame", "possible", "tap")
+
+
+def test_damage_with_no_pattern_beside_proved_stalls_asks_for_a_better_capture():
+    log = planted(1, baud=9600).seen_by("stalling")
+    log += "900.0 05 03 00 00 00 01 85 8E\n900.05 05 03 02 5A 31 08 46\n"
+    [cause] = of_type(jsonl("check", "-", "-b", 9600, stdin=log, status=1), "cause")
+    assert cause["id"] == "unclear" and "this one stalled" in cause["cure"]
