@@ -168,9 +168,10 @@ static void suspect_mixed_protocols(Inquiry *inquiry) {
 
 void suspect_wrong_framing(Inquiry *inquiry) {
     uint64_t frames = unclaimed(inquiry, NO_STATION, ONLY(NETWORK));
-    // Four bytes must agree, which other data does now and then.
+    // Four bytes must agree, which other data and the debris of damaged frames do now and then.
     if (frames && is_share(frames, unclaimed(inquiry, NO_STATION, ONLY(FOREIGN)), 20)) {
-        bool sure = frames > 1 || !unclaimed(inquiry, EVERYONE, DAMAGE);
+        uint64_t damaged = inquiry->tallies[FINDING_CRC].count + inquiry->tallies[FINDING_TRUNCATED].count;
+        bool sure = !damaged || (frames > 1 && is_share(frames, damaged, 5));
         Suspect *named = suspect(inquiry, CAUSE_WRONG_FRAMING, likely_if(sure), CULPRIT_MASTER,
                                  "Modbus/TCP frames are sent on the serial line");
         say_evidence(named, "%llu frame%s a Modbus/TCP header and no CRC, which a serial station ignores.",

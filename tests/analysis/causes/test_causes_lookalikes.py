@@ -108,6 +108,23 @@ def test_a_damaged_read_from_address_0_is_no_modbus_tcp():
     assert "wrong-framing" not in [cause["id"] for cause in of_type(check(wire), "cause")]
 
 
+def test_two_pieces_like_modbus_tcp_are_chance_among_hundreds_of_damaged_frames():
+    wire = Wire(19200).ask(100, READ).answer(3, VALUE)
+    for n in range(200):
+        wire.ask(100, READ).junk(3, b"\xC1" + VALUE[2:]).ask(100, OTHER_READ).answer(30, OTHER_VALUE)
+        if n % 100 == 0:
+            wire.junk(100, bytes.fromhex("41 27 0000 0006 05 03 0000 0001"))
+    causes = of_type(check(wire), "cause")
+    assert [cause["confidence"] for cause in causes if cause["id"] == "wrong-framing"] == ["possible"]
+
+
+def test_a_writes_retry_is_not_taken_for_the_reply_that_lost_its_start():
+    wire = Wire(19200).ask(100, WRITE).answer(9, WRITE).ask(100, WRITE).junk(9, b"\x32" + WRITE[2:])
+    wire.ask(30, WRITE).answer(9, WRITE).ask(100, READ).answer(9, VALUE)
+    records = jsonl("read", "-", *wire.flags, stdin=wire.seen_by("exact"))
+    assert [record.get("role") for record in records if "hex" in record] == ["request", "response"] * 4
+
+
 def test_a_reply_hard_on_a_retry_is_late_and_not_too_quick():
     wire = Wire(9600)
     for _ in range(3):
