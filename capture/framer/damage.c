@@ -169,11 +169,11 @@ static bool reply_follows(const Framer *framer, size_t at, Stretch stretch) {
     }
     const Probe *next = stretch.next;
     return next && next->station == station &&
-           (next->role == ROLE_RESPONSE || (next->mirrors && roles_reply_is_due(framer, stretch.end)));
+           (next->role == ROLE_RESPONSE || (next->mirrors && roles_copy_is_reply(framer, at, stretch.end)));
 }
 
 // Bytes that stand where a reply is due are that reply, whatever they say.
-static bool find_due_reply(const Framer *framer, size_t at, Stretch stretch, bool ends_like_request, Damaged *damaged) {
+static bool find_due_reply(const Framer *framer, size_t at, Stretch stretch, Damaged *damaged) {
     int station = framer->request.station;
     const Protocol *protocol = framer->parties[station].protocol;
     size_t awaited = roles_awaited_length(framer);
@@ -186,8 +186,7 @@ static bool find_due_reply(const Framer *framer, size_t at, Stretch stretch, boo
     // A station that has never answered may well be silent, and then this is somebody else's data.
     if (!framer->slowest[station] && awaited && length > 2 * awaited + COLLISION_SLACK)
         return false;
-    // What follows the reply to a single write, and looks like it, is the retry.
-    if (!ends_like_request && reply_follows(framer, at, stretch))
+    if (reply_follows(framer, at, stretch))
         return false;
     *damaged = (Damaged){.protocol = protocol, .guess.frame = reply, .length = length};
     return true;
@@ -213,15 +212,14 @@ bool damage_find(const Framer *framer, size_t at, Stretch stretch, Damaged *dama
         return found;
     bool due = roles_reply_is_due(framer, at);
     Damaged poll;
-    bool ends_like_poll = find_poll(framer, at, stretch.end, &poll);
     // The reply to a single write ends like its request.
-    bool ends_like_request = ends_like_poll && due && poll.guess.frame.station == framer->request.station &&
-                             poll.guess.frame.length == roles_awaited_length(framer);
-    if (ends_like_poll && !ends_like_request && !byte_is_pulse(framer->bytes[at])) {
+    if (!byte_is_pulse(framer->bytes[at]) && find_poll(framer, at, stretch.end, &poll) &&
+        !(due && poll.guess.frame.station == framer->request.station &&
+          poll.guess.frame.length == roles_awaited_length(framer))) {
         *damaged = poll;
         return true;
     }
-    return (due && find_due_reply(framer, at, stretch, ends_like_request, damaged)) || found;
+    return (due && find_due_reply(framer, at, stretch, damaged)) || found;
 }
 
 // No good frame has shown the station, but this one is too exact for chance.

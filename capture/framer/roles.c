@@ -49,6 +49,17 @@ bool roles_reply_is_due(const Framer *framer, size_t at) {
     return gap <= longest_reply(framer, framer->request.station) + late && !is_past_timeout(framer, gap, late);
 }
 
+bool roles_copy_is_reply(const Framer *framer, size_t other, size_t copy) {
+    if (!roles_reply_is_due(framer, copy))
+        return false;
+    int station = framer->request.station;
+    Nanos delay = framer->garbled[station] ? framer->garbled[station] : framer->slowest[station];
+    if (has_sides(framer, copy) || !window_is_timed(framer, copy) || !delay)
+        return true;
+    Nanos usual = framer->request.end + delay, behind = window_start_time(framer, copy) - usual;
+    return behind <= MAX(delay / 4, llabs(window_start_time(framer, other) - usual));
+}
+
 size_t roles_awaited_length(const Framer *framer) {
     if (!awaits_reply(framer))
         return 0;
@@ -197,7 +208,9 @@ static void note(Framer *framer, const Frame *frame, const uint8_t *meant) {
         note_request(framer, frame, meant, gap);
         return;
     }
-    if (frame->kind == FRAME_GOOD && party->waiting && frame->station == framer->request.station) {
+    bool awaited = party->waiting && frame->station == framer->request.station;
+    framer->garbled[frame->station] = awaited && frame->kind != FRAME_GOOD ? MAX(gap, 1) : 0;
+    if (awaited && frame->kind == FRAME_GOOD) {
         // It fades, so that one stall of the host does not count for good.
         Nanos *slowest = &framer->slowest[frame->station];
         *slowest = MAX(MAX(gap, 1), *slowest - *slowest / 8);

@@ -8,6 +8,9 @@
 bool roles_decide(Framer *framer, const Candidate *candidate, bool final, Frame *frame);
 // The last request is unanswered, and its reply could start at `at`, by the sender's side or else by the time.
 bool roles_reply_is_due(const Framer *framer, size_t at);
+// Other bytes and then a copy of the request have come. A master retries at once after a garbled reply, so the reply
+// is the one of the two that keeps the station's time.
+bool roles_copy_is_reply(const Framer *framer, size_t other, size_t copy);
 // The length of the normal reply to the last request, or 0 if it is unknown or none is awaited.
 size_t roles_awaited_length(const Framer *framer);
 // In a master's log, what came back since its request ends at `to` and is just as long as the reply should be.

@@ -81,6 +81,7 @@ struct Framer {
     Poll polls[POLLS]; // by ending
     LastRequest request;
     Nanos slowest[STATIONS]; // response time; 0 until the station has answered
+    Nanos garbled[STATIONS]; // the response time of its last reply, if that was damaged; else 0
     Nanos patience;          // the longest that the master was seen to wait for a reply that came
     Nanos timeout;           // how long the master waited for its last missing reply
     bool timeout_steady;     // the time before, too

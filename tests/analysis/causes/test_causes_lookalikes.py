@@ -118,11 +118,29 @@ def test_two_pieces_like_modbus_tcp_are_chance_among_hundreds_of_damaged_frames(
     assert [cause["confidence"] for cause in causes if cause["id"] == "wrong-framing"] == ["possible"]
 
 
-def test_a_writes_retry_is_not_taken_for_the_reply_that_lost_its_start():
-    wire = Wire(19200).ask(100, WRITE).answer(9, WRITE).ask(100, WRITE).junk(9, b"\x32" + WRITE[2:])
-    wire.ask(30, WRITE).answer(9, WRITE).ask(100, READ).answer(9, VALUE)
+def roles(wire):
     records = jsonl("read", "-", *wire.flags, stdin=wire.seen_by("exact"))
-    assert [record.get("role") for record in records if "hex" in record] == ["request", "response"] * 4
+    return [record.get("role") for record in records if "hex" in record]
+
+
+GARBLED = bytes.fromhex("3B A6 E6 81 B5 AB 56")
+
+
+@pytest.mark.parametrize("reply", [b"\x32" + WRITE[2:], GARBLED], ids=["lost start", "collision"])
+def test_a_writes_retry_is_not_taken_for_the_reply_that_was_garbled(reply):
+    wire = Wire(19200).ask(100, WRITE).answer(9, WRITE).ask(100, WRITE).junk(9, reply)
+    wire.ask(30, WRITE).answer(9, WRITE).ask(100, READ).answer(9, VALUE)
+    assert roles(wire) == ["request", "response"] * 4
+
+
+def test_a_writes_retry_is_no_reply_of_a_station_that_was_never_heard_whole():
+    wire = Wire(19200).ask(100, READ).junk(9, GARBLED).ask(100, WRITE).junk(9, GARBLED).ask(30, WRITE).junk(9, GARBLED)
+    assert roles(wire.ask(100, OTHER_READ).answer(9, OTHER_VALUE)) == ["request", "response"] * 4
+
+
+def test_other_data_before_a_writes_punctual_reply_is_no_reply():
+    wire = Wire(19200).ask(100, WRITE).answer(40, WRITE).ask(100, WRITE).junk(9, GARBLED).answer(28, WRITE)
+    assert roles(wire) == ["request", "response", "request", None, "response"]
 
 
 def test_a_reply_hard_on_a_retry_is_late_and_not_too_quick():
