@@ -110,7 +110,7 @@ bool repeats_request(const Evidence *evidence, const Try *try, const Frame *fram
 
 // The reply to a single write is its request over again, so only its place tells that it is a reply.
 static bool is_single_write(const Frame *frame) {
-    return is_rtu(frame->protocol) && modbus_is_mirror(frame->bytes.data[1]);
+    return is_rtu(frame->protocol) && modbus_is_mirror(bytes_at(frame->bytes, 1));
 }
 
 // And the shape of a vendor's function tells nothing.
@@ -128,7 +128,7 @@ const Poll *poll_answered_late(Evidence *evidence, const Record *record) {
     const Frame *frame = record->frame;
     const Poll *poll = is_single_write(frame) ? find_poll(evidence, key_of(frame)) : NULL;
     for (const Poll *other = evidence->polls; is_vendors(record) && other < evidence->polls + POLLS; other++)
-        if (other->station == frame->station && other->bytes[1] == frame->bytes.data[1] &&
+        if (other->station == frame->station && other->bytes[1] == bytes_at(frame->bytes, 1) &&
             (!poll || other->missed_at > poll->missed_at))
             poll = other;
     return poll && poll->missed_at && (record->t - poll->missed_at) / LATEST_REPLY < poll->wait ? poll : NULL;
