@@ -39,8 +39,7 @@ uint64_t likely_collisions(const Inquiry *inquiry, int station) {
     for (const Row *row = evidence->ledger.rows; row < evidence->ledger.rows + evidence->ledger.count; row++)
         intruders += row->symptom == SYMPTOM_FOREIGN || row->symptom == SYMPTOM_INTERRUPTED ? row->events : 0;
     // Most pulses that fall into a frame only flip a bit.
-    const Row *pulses = ledger_find(&evidence->ledger, NO_STATION, SYMPTOM_IDLE_STRAY);
-    intruders += pulses ? pulses->events / 4 : 0;
+    intruders += ledger_events(&evidence->ledger, NO_STATION, SYMPTOM_IDLE_STRAY) / 4;
     uint64_t tries = MAX(MIN(evidence->master.frames, evidence->frames_in_trouble), 1);
     return intruders < ENOUGH ? 0 : replies->out_of_turn + MIN(replies->frames, tries) * intruders / tries;
 }

@@ -170,8 +170,7 @@ static Suspect *name_by_shape(Inquiry *inquiry, int at, uint64_t damaged, Confid
     }
     if (!two_drivers && !is_share(one_bit, damaged, SLIP_ONE_BIT_PERCENT))
         return name_clock(inquiry, at,
-                          MIN(confidence, likely_if(bytes_crowd(replies) ||
-                                                    (damaged >= 3 * ENOUGH && !may_hide_twins(inquiry, replies)))));
+                          MIN(confidence, likely_if(damaged >= 3 * ENOUGH && !may_hide_twins(inquiry, replies))));
     return one_bit >= 2
                ? name_weak(inquiry, at, MIN(confidence, likely_if(one_bit >= MAX(telling_bits, ENOUGH))), one_bit)
                : NULL;

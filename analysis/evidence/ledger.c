@@ -22,6 +22,11 @@ const Row *ledger_find(const Ledger *ledger, int station, Symptom symptom) {
     return place ? &ledger->rows[place - 1] : NULL;
 }
 
+uint64_t ledger_events(const Ledger *ledger, int station, Symptom symptom) {
+    const Row *row = ledger_find(ledger, station, symptom);
+    return row ? row->events : 0;
+}
+
 static size_t bin_of(Ledger *ledger, Nanos time) {
     ledger->bin_width = MAX(ledger->bin_width, FINEST_BIN);
     for (; (time - ledger->start) / ledger->bin_width >= TIME_BINS; ledger->bin_width *= 2)

@@ -83,6 +83,7 @@ typedef struct {
 Row *ledger_row(Ledger *ledger, int station, Symptom symptom);
 // NULL if there is none.
 const Row *ledger_find(const Ledger *ledger, int station, Symptom symptom);
+uint64_t ledger_events(const Ledger *ledger, int station, Symptom symptom);
 // Counts one occurrence of the symptom.
 Row *ledger_note(Ledger *ledger, int station, Symptom symptom, Nanos time);
 // Gives the copy rows of its own.

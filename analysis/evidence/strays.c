@@ -9,14 +9,13 @@
 
 bool line_floats(const Evidence *evidence) {
     enum { FRAMES_TO_A_STRAY = 10, FEWEST_STRAYS = 4 };
-    const Row *strays = ledger_find(&evidence->ledger, NO_STATION, SYMPTOM_EDGE_STRAY);
-    return strays && strays->events >= MAX(FEWEST_STRAYS, evidence->frames_in_trouble / FRAMES_TO_A_STRAY);
+    return ledger_events(&evidence->ledger, NO_STATION, SYMPTOM_EDGE_STRAY) >=
+           MAX(FEWEST_STRAYS, evidence->frames_in_trouble / FRAMES_TO_A_STRAY);
 }
 
 bool strays_are_usual(const Evidence *evidence) {
-    const Row *idle = ledger_find(&evidence->ledger, NO_STATION, SYMPTOM_IDLE_STRAY);
-    return line_floats(evidence) &&
-           (!idle || idle->events < ledger_find(&evidence->ledger, NO_STATION, SYMPTOM_EDGE_STRAY)->events);
+    return line_floats(evidence) && ledger_events(&evidence->ledger, NO_STATION, SYMPTOM_IDLE_STRAY) <
+                                        ledger_events(&evidence->ledger, NO_STATION, SYMPTOM_EDGE_STRAY);
 }
 
 static void note_shower(Strays *strays, const Burst *burst, Evidence *evidence) {
